@@ -1,0 +1,20 @@
+PYTHON ?= python3
+VENV ?= .venv
+
+.PHONY: run test
+
+run: $(VENV)/bin/osa-bench
+	$(VENV)/bin/osa-bench run moderate
+
+test: $(VENV)/bin/tox
+	$(VENV)/bin/tox
+
+$(VENV)/bin/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/bin/osa-bench: pyproject.toml | $(VENV)/bin/python
+	$(VENV)/bin/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/bin/tox: | $(VENV)/bin/python
+	$(VENV)/bin/python -m pip install --quiet tox

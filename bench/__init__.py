@@ -1,0 +1,1 @@
+"""The bench: rigs, scoring, reports and the command line."""

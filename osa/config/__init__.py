@@ -1,0 +1,1 @@
+"""Validated YAML, with errors that point at the line."""

@@ -1,0 +1,1 @@
+"""The built-in scenarios, suites and rigs, as YAML files to copy."""
