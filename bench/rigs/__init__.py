@@ -1,0 +1,1 @@
+"""Rigs: what a night is played through, on one timeline."""

@@ -1,0 +1,5 @@
+# This computer's speaker and microphone, with the oximeter on a pseudo-terminal.
+#
+# `osa-bench devices` lists the names that `device` takes.
+speaker: {device: default}
+microphone: {device: default}

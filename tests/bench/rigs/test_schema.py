@@ -1,0 +1,25 @@
+import pytest
+
+from bench.rigs.schema import load_rig
+from osa.errors import InputError
+from simulators.catalogue import built_in
+
+
+@pytest.mark.parametrize("name", built_in("rig"))
+def test_only_the_software_rig_carries_nothing(name):
+    assert load_rig(name)[1].is_software == (name == "software")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("speeker: {device: pulse}", "line 1.*Did you mean 'speaker'"),
+        ("microphone: {device: pulse}", "needs a speaker"),
+        ("speaker:\n  latency: 1h", "line 2.*at most 5 seconds"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, text, message):
+    path = tmp_path / "rig.yaml"
+    path.write_text(text)
+    with pytest.raises(InputError, match=message):
+        load_rig(path)
