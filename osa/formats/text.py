@@ -1,15 +1,76 @@
 """Text files, however they were saved."""
 
-from pathlib import Path
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
 
 from osa.errors import InputError
+from osa.formats import limits
+from osa.formats.files import PathLike, Source, blaming
+
+_SNIFF_BYTES = 4096
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LEGACY = "osa-windows-1252"
 
 
-def read_text(path: Path) -> str:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Falling back byte by byte takes one pass, however late in a file the first accent comes.
+codecs.register_error(_LEGACY, _as_windows_1252)
+
+
+def read_text(path: PathLike, *, encoding: str | None = None) -> str:
     """The whole of a small file, with `\\n` for every line end."""
+    source = Source.at(path)
+    with blaming(source.name), open_text(source, encoding=encoding) as text:
+        limits.check(source.size_bytes, limits.MAX_DOCUMENT_BYTES, "bytes")
+        return text.read().rstrip("\x00\x1a")
+
+
+@contextmanager
+def open_text(source: Source, *, encoding: str | None = None) -> Iterator[TextIO]:
+    """Unicode as the file marks it, else `encoding`, else UTF-8 or Windows-1252."""
+    head = source.head(_SNIFF_BYTES)
+    codec = _unicode_codec(head) or encoding or "utf-8-sig"
+    errors = _LEGACY if codec == "utf-8-sig" else "replace"
+    if _is_binary(head.decode(codec, errors)):
+        raise InputError("not a text file")
+    with source.open() as file, io.TextIOWrapper(file, codec, errors) as text:
+        yield text
+
+
+def decode(raw: bytes, *, encoding: str | None = None) -> str:
+    """A piece of text from a binary file."""
     try:
-        return path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: not UTF-8 text") from error
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode(encoding or "cp1252", "replace")
+
+
+def _unicode_codec(head: bytes) -> str | None:
+    if head.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    for mark, codec in _MARKS:
+        if head.startswith(mark):
+            return codec
+    # Without a mark, UTF-16 shows in the zero half of each Latin letter.
+    even, odd = (head[first::2].count(0) > len(head) / 4 for first in (0, 1))
+    return None if even == odd else "utf-16-be" if even else "utf-16-le"
+
+
+def _is_binary(start: str) -> bool:
+    return len(_CONTROL.findall(start.rstrip("\x00"))) > len(start) / 50

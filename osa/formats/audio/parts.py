@@ -1,0 +1,76 @@
+"""A night that a recorder saved as several numbered files."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from osa.errors import InputError
+from osa.formats.files import FileError, PathLike, blaming
+
+SUFFIXES = (
+    *(".wav", ".w64", ".rf64", ".flac", ".aif", ".aiff", ".caf", ".ogg", ".oga", ".opus"),
+    *(".mp3", ".m4a", ".mp4", ".aac", ".3gp", ".3gpp", ".amr", ".webm"),
+)
+# A number longer than this is a date or a time, which leaves no way to tell a missing part.
+_COUNTER_DIGITS = 5
+
+
+def find_parts(paths: Sequence[PathLike]) -> list[Path]:
+    """The files that `paths` stand for, in the order of their numbers."""
+    parts = [part for path in paths for part in _expand(Path(path))]
+    if not parts:
+        raise InputError("no sound file was given")
+    if len(parts) > 1:
+        parts.sort(key=_numbers)
+        for earlier, later in pairwise(parts):
+            _check_follows(earlier, later)
+    return parts
+
+
+def next_part(path: Path) -> Path | None:
+    """The file beside `path` whose name ends in the next number."""
+    found = re.fullmatch(r"(.*?)([0-9]+)(\D*)", path.stem)
+    if not found:
+        return None
+    following = path.with_stem(f"{found[1]}{int(found[2]) + 1:0{len(found[2])}}{found[3]}")
+    return following if following.is_file() else None
+
+
+def _expand(path: Path) -> list[Path]:
+    with blaming(path):
+        if path.is_dir():
+            found = [file for file in path.iterdir() if file.suffix.lower() in SUFFIXES]
+        elif "*" in path.name and not path.exists():
+            found = list(path.parent.glob(re.sub(r"\*+", "*", path.name)))
+        else:
+            return [path]
+        visible = [file for file in found if not file.name.startswith(".")]
+        if not visible:
+            raise InputError("no sound file is there")
+        return visible
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(digits) for digits in re.findall(r"[0-9]+", path.stem)]
+
+
+def _pattern(path: Path) -> str:
+    return re.sub(r"[0-9]+", "#", path.stem.lower()) + path.suffix.lower()
+
+
+def _check_follows(earlier: Path, later: Path) -> None:
+    before, after = _numbers(earlier), _numbers(later)
+    if _pattern(earlier) != _pattern(later) or before == after:
+        raise FileError(
+            f"{earlier} and {later} are not numbered parts of one recording. "
+            "Name one file, or the parts with a pattern such as 'night-*.wav'"
+        )
+    is_counter = before[:-1] == after[:-1] and len(str(after[-1])) <= _COUNTER_DIGITS
+    if not is_counter:
+        raise FileError(
+            f"{earlier} and {later} differ by a date or time, so sound may be missing between "
+            "them. If they follow without a break, rename them with the numbers 1, 2, 3"
+        )
+    if after[-1] != before[-1] + 1:
+        raise FileError(f"part {before[-1] + 1} is missing between {earlier} and {later}")

@@ -1,0 +1,53 @@
+"""The time-stamped annotation lists of EDF+ (section 2.2 of its specification).
+
+edfio gives neither the time of each record, which EDF+D needs, nor text that is not UTF-8.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+
+from osa.errors import InputError
+from osa.events import Event
+from osa.formats import limits
+from osa.formats.text import decode
+
+_LIST = re.compile(rb"([+-][0-9]+\.?[0-9]*)(?:\x15([0-9]+\.?[0-9]*)?)?\x14(.*)", re.DOTALL)
+
+
+def read_annotation_lists(path: Path, encoding: str | None) -> tuple[list[float], list[Event]]:
+    """The onset of each record, and every annotation. Plain EDF has neither."""
+    onsets_s, annotations = [], []
+    for number, record in enumerate(_annotation_bytes(path), 1):
+        lists = [_LIST.fullmatch(piece) for piece in re.findall(rb"[^\0]+", record)]
+        found = [match for match in lists if match]
+        if not found or len(found) < len(lists):
+            raise InputError(f"the annotations of record {number} are damaged")
+        onsets_s.append(float(found[0][1]))
+        for match in found:
+            onset_s, duration_s = float(match[1]), float(match[2] or 0)
+            limits.check_duration(abs(onset_s) + duration_s)
+            texts = filter(None, match[3].split(b"\x14"))
+            annotations += [Event(onset_s, duration_s, decode(t, encoding=encoding)) for t in texts]
+        limits.check(len(annotations), limits.MAX_EVENTS, "annotations")
+    return onsets_s, annotations
+
+
+def _annotation_bytes(path: Path) -> Iterator[bytes]:
+    """For each whole record, what its annotation signals hold."""
+    with path.open("rb") as file:
+        count = int(file.read(256)[252:].strip(b" \0"))
+        header = file.read(256 * count)
+        sizes = [2 * int(header[216 * count + 8 * n :][:8].strip(b" \0")) for n in range(count)]
+        if min(sizes) < 0:
+            raise InputError("a signal has a negative number of samples")
+        starts = [0, *accumulate(sizes)]
+        wanted = [n for n in range(count) if header.startswith(b"EDF Annotations", 16 * n)]
+        records = (path.stat().st_size - file.tell()) // starts[-1] if wanted else 0
+        for record in range(records):
+            pieces = []
+            for signal in wanted:
+                file.seek(256 * (count + 1) + record * starts[-1] + starts[signal])
+                pieces.append(file.read(sizes[signal]))
+            yield b"\0".join(pieces)

@@ -1,0 +1,153 @@
+"""Reading EDF, with the gaps of EDF+D kept as gaps."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from fractions import Fraction
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from osa.errors import InputError
+from osa.events import Event
+from osa.formats import limits
+from osa.formats.edf.annotations import read_annotation_lists
+from osa.formats.edf.stamp import NO_START, stamped_samples
+from osa.formats.files import PathLike, Source, blaming, quoted, warn
+from osa.recording import Floats, Signal
+
+
+def is_edf(source: Source) -> bool:
+    head = source.head(256)
+    return head.startswith(b"0       ") and head[252:].strip(b" \0").isdigit()
+
+
+def read_signals(path: PathLike) -> dict[str, Signal]:
+    """Every signal of a file by its label, in the file's own units."""
+    file = EdfFile(path)
+    return {label: file.signal(label) for label in file.labels}
+
+
+class EdfFile:
+    """An open file, whose signals are loaded when asked for."""
+
+    def __init__(self, path: PathLike, *, encoding: str | None = None) -> None:
+        self.name = str(path)
+        with self._reading():
+            if not is_edf(Source.at(path)):
+                raise InputError("not an EDF file")
+            self._edf = _open(Path(path))
+            self._signals = _by_label(self._edf)
+            self._onsets_s, self._annotations = read_annotation_lists(Path(path), encoding)
+            self._first_s = self._onsets_s[0] if self._onsets_s else 0.0
+            self.duration_s = self._duration_s()
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self._signals)
+
+    @property
+    def annotations(self) -> list[Event]:
+        """With each text as the type, and times from the first record."""
+        return [Event(a.onset_s - self._first_s, a.duration_s, a.type) for a in self._annotations]
+
+    @property
+    def start(self) -> datetime | None:
+        """The wall time of the first record. In the year 1985 only the time of day is meant."""
+        written = Source.at(self.name).head(184)[168:].decode("latin-1").replace(" ", "0")
+        try:
+            day, month, year, *time = (int(written[at : at + 2]) for at in (0, 3, 6, 8, 11, 14))
+            start = datetime(year + (1900 if year >= 85 else 2000), month, day, *time)  # type: ignore[arg-type]
+        except ValueError:
+            return None
+        return None if start == NO_START else start + timedelta(seconds=self._first_s)
+
+    def unit(self, label: str) -> str:
+        return self._signals[label].physical_dimension.strip()
+
+    def is_ours(self, label: str) -> bool:
+        with self._reading():
+            return stamped_samples(self._signals[label].transducer_type) is not None
+
+    def signal(self, label: str) -> Signal:
+        with self._reading():
+            stored = self._signals[label]
+            rate_hz = float(stored.sampling_frequency)
+            if not 0 < rate_hz < np.inf:
+                raise InputError(f"the signal {quoted(label)} has no sampling rate")
+            limits.check(self.duration_s * rate_hz, limits.MAX_SAMPLES, "samples")
+            return Signal(self._placed(_physical(stored), rate_hz), rate_hz)
+
+    @property
+    def _is_discontinuous(self) -> bool:
+        return self._edf.reserved.startswith("EDF+D") and bool(self._onsets_s)
+
+    def _duration_s(self) -> float:
+        record_s = self._edf.data_record_duration
+        last_s = (self._edf.num_data_records - 1) * record_s
+        if self._is_discontinuous:
+            last_s = max(self._onsets_s) - self._first_s
+        limits.check_duration(abs(last_s + record_s))
+        return max(0.0, last_s + record_s)
+
+    def _placed(self, values: Floats, rate_hz: float) -> Floats:
+        """Each record of a discontinuous file at its own time, with NaN between."""
+        if not self._is_discontinuous:
+            return values
+        records = values.reshape(len(self._onsets_s), -1)
+        firsts = np.rint((np.array(self._onsets_s) - self._first_s) * rate_hz).astype(np.int64)
+        if (np.diff(firsts) < records.shape[1] - 1).any():
+            raise InputError("its records overlap in time")
+        placed = np.full(firsts[-1] + records.shape[1], np.nan, dtype=np.float32)
+        for first, record in zip(firsts, records, strict=True):
+            placed[first : first + len(record)] = record
+        return placed
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with blaming(self.name):
+            try:
+                yield
+            except InputError:
+                raise
+            # edfio parses a field when it is first used, and lets any error through.
+            except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
+                raise InputError(f"a damaged EDF file ({quoted(str(error))})") from error
+
+
+def _open(path: Path) -> edfio.Edf:
+    declared = Source.at(path).head(244)[236:].strip(b" \0").decode("latin-1")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        edf = edfio.read_edf(path, lazy_load_data=True, header_encoding="latin-1")
+    if edf.num_data_records < 1:
+        raise InputError("holds no data records")
+    if int(declared) != edf.num_data_records:
+        found = f"{edf.num_data_records:,} records, where its header says {declared}"
+        warn(path, f"unfinished or cut short: read the {found}")
+    return edf
+
+
+def _by_label(edf: edfio.Edf) -> dict[str, edfio.EdfSignal]:
+    signals: dict[str, edfio.EdfSignal] = {}
+    for number, signal in enumerate(edf.signals, 1):
+        label = signal.label.strip(" \0")
+        signals[f"{label} #{number}" if label in signals else label] = signal
+    return signals
+
+
+def _physical(stored: edfio.EdfSignal) -> Floats:
+    """Calibrated in exact fractions, so that a decimal step gives its decimal values."""
+    low, high = (Fraction(repr(limit)) for limit in stored.physical_range)
+    if low == high or stored.digital_min >= stored.digital_max:
+        raise InputError(f"the signal {quoted(stored.label)} has an empty range, and so no scale")
+    step = (high - low) / (stored.digital_max - stored.digital_min)
+    counts = np.arange(-32768, 32768)
+    with np.errstate(over="ignore"):
+        scale = ((counts - float(stored.digital_min - low / step)) * float(step)).astype(np.float32)
+    samples = stamped_samples(stored.transducer_type)
+    lowest = stored.digital_min + (samples is not None)
+    scale[(counts < lowest) | (counts > stored.digital_max) | np.isinf(scale)] = np.nan
+    return scale[stored.digital[:samples].astype(np.int32) + 32768]
