@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from bench.devices.oximeters.section import Oximeter
 from bench.rigs.instrument import Section
 from bench.rigs.sound import Microphone, Speaker
 from osa.config.document import Document
@@ -16,6 +17,7 @@ from simulators.catalogue import locate
 class Rig(Model):
     speaker: Speaker | None = None
     microphone: Microphone | None = None
+    oximeter: Oximeter | None = None
 
     @property
     def is_software(self) -> bool:

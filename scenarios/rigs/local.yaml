@@ -3,3 +3,4 @@
 # `osa-bench devices` lists the names that `device` takes.
 speaker: {device: default}
 microphone: {device: default}
+oximeter: {port: pty, protocol: nonin-2}

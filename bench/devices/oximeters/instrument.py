@@ -1,0 +1,142 @@
+"""The oximeter on a rig: the night's SpO2 and pulse go out of a port, and are read back."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+
+from bench.devices.oximeters.catalogue import PROTOCOLS
+from bench.devices.oximeters.emulator import Emulator
+from bench.devices.oximeters.finger import Finger
+from bench.devices.oximeters.reader import Reader
+from bench.devices.oximeters.section import Faults, Oximeter
+from bench.devices.ports import PSEUDO_TERMINAL, Port, open_port
+from bench.devices.worker import Worker
+from bench.errors import RigError
+from bench.rigs.instrument import Contribution, Setup
+from bench.rigs.timeline import Timeline
+from osa import intervals
+from osa.durations import format_duration
+from osa.events import Span
+
+TICK_S = 0.01
+TRIAL_S = 3.0
+
+
+class OximeterInstrument:
+    def __init__(self, section: Oximeter, setup: Setup) -> None:
+        self._section = section
+        self._night_s = setup.night_s
+        self._protocol = PROTOCOLS[section.protocol]
+        self._finger = Finger(setup.simulated, setup.night_s)
+        self._reader = Reader(self._protocol, setup.night_s)
+        self._refused_bytes = 0
+        with ExitStack() as stack:
+            self._stack = stack
+            self._outputs, self._input = self._connect()
+            self._try_loop()
+            self._announce(setup)
+            self._stack = stack.pop_all()
+        self._emulators = self._new_emulators(section.faults)
+
+    def start(self, timeline: Timeline) -> None:
+        self._worker = Worker(self._run, timeline)
+        self._stack.callback(self._worker.halt)
+
+    def stop(self) -> Contribution:
+        failure = self._worker.finish()
+        sent = Contribution(
+            excluded=[failure.rest] if failure else [],
+            timing_error_s=self._emulators[0].lateness_s,
+            notes=[f"Oximeter: {note}." for note in (failure, *self._remarks()) if note],
+        )
+        return sent if self._input is None else self._with_what_came_back(sent)
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _connect(self) -> tuple[list[Port], Port | None]:
+        """The ports that are sent to, and the one on which the last of them comes back."""
+        name, read_name = self._section.port, self._section.read_port
+        port = self._open(name)
+        if name == PSEUDO_TERMINAL:
+            # Two readers would share one terminal's bytes, so the bench reads a second.
+            private = self._open(PSEUDO_TERMINAL)
+            return [port, private], self._open(private.name)
+        if read_name == name or name.lower().startswith("loop://"):
+            return [port], port
+        return [port], self._open(read_name) if read_name else None
+
+    def _open(self, name: str) -> Port:
+        line = self._protocol.line
+        port = open_port(name, replace(line, baud=self._section.baud or line.baud))
+        return self._stack.enter_context(closing(port))
+
+    def _new_emulators(self, faults: Faults) -> list[Emulator]:
+        return [Emulator(self._protocol, self._finger, faults) for _ in self._outputs]
+
+    def _try_loop(self) -> None:
+        """A wrong cable should show now, and not after the night."""
+        if self._input is None:
+            return
+        emulators, reader = self._new_emulators(Faults()), Reader(self._protocol, 0)
+        trial = Timeline(0, lead_in_s=TRIAL_S)
+        while not reader.frames:
+            if trial.now_s() > 0:
+                raise RigError(
+                    f"oximeter: no {self._section.protocol} frame that was sent to "
+                    f"{self._outputs[-1].name} came back on {self._input.name}. Check the cable, "
+                    "or leave out 'read_port' to send only"
+                )
+            self._exchange(trial.now_s(), emulators, reader)
+            time.sleep(TICK_S)
+
+    def _announce(self, setup: Setup) -> None:
+        where = f"The oximeter ({self._section.protocol}) is on {self._outputs[0].name}."
+        if self._section.wait_for_host:
+            setup.operator.ask(f"{where} Connect the host to it.")
+        elif self._section.port == PSEUDO_TERMINAL:
+            setup.operator.tell(where)
+
+    def _run(self, timeline: Timeline) -> None:
+        while timeline.wait_until(timeline.now_s() + TICK_S):
+            now_s = timeline.now_s()
+            if self._emulators[0].is_unplugged(now_s):
+                for port in self._outputs:
+                    port.close()
+                raise RigError("the rig file's disconnect closed the port")
+            self._exchange(now_s, self._emulators, self._reader)
+        if self._input is not None:
+            with suppress(RigError):
+                self._input.write(self._protocol.requests.stop)
+
+    def _exchange(self, now_s: float, emulators: list[Emulator], reader: Reader) -> None:
+        arrived = b"" if self._input is None else self._input.read()
+        for port, emulator in zip(self._outputs, emulators, strict=True):
+            data = emulator.step(now_s, arrived if port is self._input else port.read())
+            if data and not port.write(data):
+                self._refused_bytes += len(data)
+        if self._input is not None and (request := reader.step(now_s, arrived)):
+            self._input.write(request)
+
+    def _remarks(self) -> Iterator[str]:
+        name = self._outputs[0].name
+        if self._input is None:
+            yield f"sent to {name} and not read back, so detectors were given the simulator's SpO2"
+        # It is usual for nobody to read the pseudo-terminal.
+        if self._refused_bytes and self._section.port != PSEUDO_TERMINAL:
+            yield f"the reader of {name} stalled, and up to {self._refused_bytes} bytes were lost"
+        if dropped := self._reader.decoder.dropped_bytes:
+            yield f"{dropped} of the bytes that came back belonged to no valid frame"
+
+    def _with_what_came_back(self, sent: Contribution) -> Contribution:
+        silences = intervals.intersect(self._reader.silences(), [Span(0, self._night_s)])
+        silent = format_duration(intervals.total_s(silences))
+        return Contribution(
+            recording=self._reader.recording(),
+            excluded=intervals.merge([*sent.excluded, *silences]),
+            timing_error_s=max(
+                [self._emulators[0].lateness_s, *self._reader.delays_s(self._finger.spo2)]
+            ),
+            notes=[*sent.notes, *([f"Oximeter: no data for {silent}."] if silences else [])],
+        )

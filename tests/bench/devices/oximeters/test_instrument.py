@@ -1,0 +1,93 @@
+import os
+
+import numpy as np
+import pytest
+
+from bench.devices.oximeters.section import Oximeter
+from bench.errors import RigError
+from bench.rigs.instrument import Operator, Setup
+from bench.rigs.schema import load_rig
+from osa import InputError, Recording, Signal
+
+SPO2, PULSE = [97.0, 93.0, 88.0], [60.0, 130.0, 75.0]
+
+
+@pytest.fixture
+def said():
+    return []
+
+
+@pytest.fixture
+def setup(tmp_path, said):
+    night = Recording(spo2=Signal(np.array(SPO2), 1), pulse=Signal(np.array(PULSE), 1))
+    return Setup(3.0, night, tmp_path, operator=Operator(said.append, said.append))
+
+
+@pytest.mark.hardware
+@pytest.mark.parametrize(("port", "protocol"), [("pty", "nonin-2"), ("loop://", "contec-v7")])
+def test_the_night_is_read_back(play, setup, said, port, protocol):
+    result = play(Oximeter(port=port, protocol=protocol), setup)
+    assert result.recording.spo2.values.tolist() == SPO2
+    assert result.recording.pulse.values.tolist() == PULSE
+    assert (result.excluded, result.notes) == ([], [])
+    assert 0 < result.timing_error_s < 1
+    assert ("is on /dev/" in "".join(said)) == (port == "pty")
+
+
+@pytest.mark.hardware
+def test_a_port_that_vanishes_costs_only_the_rest_of_the_night(play, setup, terminal):
+    def pull_the_cable(timeline):
+        timeline.wait_until(1.0)
+        terminal.close()
+
+    result = play(Oximeter(port=terminal.name), setup, meanwhile=pull_the_cable)
+    (lost,) = result.excluded
+    assert (lost.onset_s >= 1.0, lost.end_s) == (True, 3.0)
+    assert "was disconnected" in result.notes[0]
+    assert "not read back" in result.notes[1]
+    assert result.recording.spo2 is None
+
+
+@pytest.mark.hardware
+def test_a_scripted_disconnect_keeps_what_came_before(play, setup):
+    result = play(Oximeter(faults={"disconnects": [{"at": 2}]}), setup)
+    np.testing.assert_array_equal(result.recording.spo2.values, [97, 93, np.nan])
+    assert [(span.onset_s, span.end_s) for span in result.excluded] == [(2, 3)]
+
+
+@pytest.mark.hardware
+def test_a_reader_that_stalls_does_not_hang_the_run(play, setup, terminal):
+    def fill_the_buffer(timeline):
+        with open(terminal.name, "wb", buffering=0, opener=_without_blocking) as near_end:
+            while timeline.wait_until(timeline.now_s() + 0.05) and timeline.now_s() < 1:
+                near_end.write(bytes(50_000))
+
+    result = play(Oximeter(port=terminal.name), setup, meanwhile=fill_the_buffer)
+    assert "stalled" in result.notes[-1]
+
+
+def _without_blocking(path, flags):
+    return os.open(path, flags | os.O_NONBLOCK | os.O_NOCTTY)
+
+
+def test_a_loop_that_is_not_wired_is_refused_before_the_night(setup, terminal, monkeypatch):
+    monkeypatch.setattr("bench.devices.oximeters.instrument.TRIAL_S", 0.1)
+    section = Oximeter(port=terminal.name, read_port=terminal.name)
+    for _ in range(2):  # the port is released, too
+        with pytest.raises(RigError, match=r"no nonin-2 frame .* came back"):
+            section.open(setup)
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ("{protocol: nonin2}", "Did you mean 'nonin-2'"),
+        ("{protocol: berrymed, faults: {bad_checksums: 0.1}}", "berrymed has no checksum"),
+        ("{faults: {lost_bytes: 5}}", "at most 1"),
+        ("{port: pty, read_port: /dev/ttyUSB1}", "always read back"),
+    ],
+)
+def test_a_mistake_in_the_rig_file_is_named(tmp_path, section, message):
+    (tmp_path / "rig.yaml").write_text(f"oximeter: {section}")
+    with pytest.raises(InputError, match=f"line 1.*{message}"):
+        load_rig(tmp_path / "rig.yaml")
