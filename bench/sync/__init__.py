@@ -1,0 +1,1 @@
+"""Putting what a device recorded on the night's clock."""

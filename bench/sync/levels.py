@@ -1,0 +1,34 @@
+"""How loud a sound is from moment to moment, in the band that is tracked."""
+
+import numpy as np
+from scipy import fft
+
+from bench.sync.correlation import BAND_HZ, RATE_HZ
+from osa.events import Span
+from osa.recording import Audio, Samples, Signal
+
+FRAMES_HZ = 20
+SILENCE_DB = -200.0
+# A click is shorter than this, and a breath is longer.
+SUSTAINED_FRAMES = 6
+
+
+def levels_db(audio: Audio) -> Signal:
+    """The level of audio at `RATE_HZ`, relative to full scale."""
+    return Signal(np.concatenate([[], *map(_frame_levels_db, audio.blocks(10))]), FRAMES_HZ)
+
+
+def sustained_db(levels: Signal, span: Span) -> float:
+    """The level that the sound reaches for 0.3 s in all, within a span."""
+    ordered = np.sort(levels.read(span.onset_s, span.end_s))
+    return float(ordered[-SUSTAINED_FRAMES]) if len(ordered) >= SUSTAINED_FRAMES else SILENCE_DB
+
+
+def _frame_levels_db(block: Samples) -> Samples:
+    size = RATE_HZ // FRAMES_HZ
+    window = np.hanning(size).astype(np.float32)
+    frames = block[: len(block) // size * size].reshape(-1, size)
+    low, high = (edge_hz // FRAMES_HZ for edge_hz in BAND_HZ)
+    power = np.square(np.abs(fft.rfft(frames * window)[:, low:high])).sum(axis=1)
+    levels: Samples = 10 * np.log10(2 * power / (size * window @ window) + 10 ** (SILENCE_DB / 10))
+    return levels
