@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Protocol
 
 from bench.rigs.timeline import Timeline
+from bench.sync.result import Sync
+from bench.sync.stimulus import Stimulus
 from osa.config.model import Model
 from osa.events import Event, Span
 from osa.findings import Findings
@@ -48,6 +50,12 @@ class Setup:
     chest_tilt: Signal | None = None
     positions: Sequence[Event] = ()
     operator: Operator = field(default_factory=Operator)
+    stimulus: Stimulus | None = None
+
+    def require_stimulus(self) -> Stimulus:
+        if self.stimulus is None:
+            raise ValueError("a speaker or a microphone needs a stimulus")
+        return self.stimulus
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,7 @@ class Contribution:
     timing_error_s: float | None = None
     findings: Mapping[str, Findings] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    sync: Sync | None = None
 
 
 class Instrument(Protocol):

@@ -21,12 +21,17 @@ class Rig(Model):
 
     @property
     def is_software(self) -> bool:
-        return self.speaker is None and not self.sections
+        return not self.sections
 
     @property
     def sections(self) -> dict[str, Section]:
-        """The instruments beside the sound path, in the order in which they are opened."""
+        """What the rig carries, in the order in which they are opened."""
         return {name: value for name, value in self if isinstance(value, Section)}
+
+    @property
+    def overrides(self) -> dict[str, object]:
+        """The scenario keys that make the simulator behave like a measured phone."""
+        return {}
 
     @model_validator(mode="after")
     def _microphone_has_something_to_hear(self) -> Self:

@@ -2,18 +2,44 @@
 
 from pydantic import Field
 
-from osa.config.model import Duration, Model
+from bench.rigs.instrument import Instrument, Section, Setup
+from osa.config.model import Duration
+
+REFERENCE_PA = 20e-6
 
 
-class Speaker(Model):
+class SoundCard(Section):
     device: str = "default"
     """A name, part of a name or a number from `osa-bench devices`."""
-    latency_s: Duration = Field(0.3, alias="latency", ge=0.01, le=5)
-    """The sound card's buffer. Raise it if the output underflows."""
+    latency_s: Duration = Field(0.5, alias="latency", ge=0.01, le=3)
+    """The card's buffer. Raise it if the sound drops out."""
+    rate_hz: int | None = Field(None, ge=8000, le=192_000)
+    """The rate to run the card at, if not its own."""
 
 
-class Microphone(Model):
-    device: str = "default"
-    """A name, part of a name or a number from `osa-bench devices`."""
-    latency_s: Duration = Field(0.3, alias="latency", ge=0.01, le=5)
-    """The sound card's buffer. Raise it if the input overflows."""
+class Speaker(SoundCard):
+    gain_db: float = Field(0.0, ge=-80, le=40)
+    ceiling_dbfs: float = Field(-1.0, ge=-60, le=0)
+    """No sample is played above this, whatever the gain."""
+    full_scale_db_spl: float | None = Field(None, ge=40, le=140)
+    """The pressure at 1 m that a sample of 1 makes, from `osa-bench calibrate`."""
+
+    def gain_for(self, full_scale_pa: float) -> float:
+        """The factor for a stimulus, which gives the night its true level if that is known."""
+        gain: float = 10 ** (self.gain_db / 20)
+        if self.full_scale_db_spl is not None:
+            gain *= full_scale_pa / (REFERENCE_PA * 10 ** (self.full_scale_db_spl / 20))
+        return gain
+
+    def open(self, setup: Setup) -> Instrument:
+        from bench.devices.audio.player import Player
+
+        return Player(self, setup.require_stimulus())
+
+
+class Microphone(SoundCard):
+    def open(self, setup: Setup) -> Instrument:
+        from bench.devices.audio.recorder import Recorder
+        from bench.rigs.listener import Listener
+
+        return Listener(setup, lambda file: Recorder(self, file))

@@ -15,7 +15,7 @@ def test_only_the_software_rig_carries_nothing(name):
     [
         ("speeker: {device: pulse}", "line 1.*Did you mean 'speaker'"),
         ("microphone: {device: pulse}", "needs a speaker"),
-        ("speaker:\n  latency: 1h", "line 2.*at most 5 seconds"),
+        ("speaker:\n  latency: 1h", "line 2.*at most 3 seconds"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, message):

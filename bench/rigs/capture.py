@@ -1,0 +1,57 @@
+"""What a rig gives back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+
+from bench.rigs.instrument import Contribution
+from bench.sync.result import Sync
+from osa import intervals
+from osa.events import Span
+from osa.findings import Findings
+from osa.recording import Recording
+
+RELATIVE_LEVELS = (
+    "Sound levels are relative: the speaker has not been calibrated with a sound level meter."
+)
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A recording in night time, completed by the simulator.
+
+    `channels` says of each channel whether it is `hardware` or `simulated`. `excluded` is time in
+    which the rig failed. `findings` are the devices' own detections.
+    """
+
+    recording: Recording
+    sync: Sync | None
+    channels: Mapping[str, str]
+    excluded: Sequence[Span] = ()
+    notes: Sequence[str] = ()
+    timing_errors_s: Mapping[str, float] = field(default_factory=dict)
+    findings: Mapping[str, Findings] = field(default_factory=dict)
+    interrupted: bool = False
+
+    @staticmethod
+    def of(parts: Mapping[str, Contribution], simulated: Recording, night_s: float) -> "Capture":
+        measured = {n: c for part in parts.values() for n, c in _channels(part.recording).items()}
+        excluded = [span for part in parts.values() for span in part.excluded]
+        return Capture(
+            recording=replace(simulated, **measured),  # type: ignore[arg-type]
+            sync=next((part.sync for part in parts.values() if part.sync), None),
+            channels=dict.fromkeys(_channels(simulated), "simulated")
+            | dict.fromkeys(measured, "hardware"),
+            excluded=intervals.intersect([Span(0.0, night_s)], excluded),
+            notes=[note for part in parts.values() for note in part.notes],
+            timing_errors_s={
+                name: round(part.timing_error_s, 5)
+                for name, part in parts.items()
+                if part.timing_error_s is not None
+            },
+            findings={n: found for part in parts.values() for n, found in part.findings.items()},
+        )
+
+
+def _channels(recording: Recording) -> dict[str, object]:
+    channels = {channel.name: getattr(recording, channel.name) for channel in fields(recording)}
+    return {name: channel for name, channel in channels.items() if channel is not None}

@@ -1,0 +1,96 @@
+"""Playing a night through real devices."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from bench.errors import RigError
+from bench.rigs.capture import RELATIVE_LEVELS, Capture
+from bench.rigs.instrument import Contribution, Instrument, Operator, Setup
+from bench.rigs.schema import Rig
+from bench.rigs.timeline import Timeline
+from bench.sync.stimulus import Stimulus
+from osa.durations import format_duration
+from osa.events import Event, Span
+from osa.recording import Recording, Signal
+
+Progress = Callable[[float], None]
+
+PROGRESS_EVERY_S = 0.25
+# These line their recording up when stopped, which no other instrument should wait for.
+STOPPED_LAST = ("microphone", "phone")
+
+
+def capture(
+    rig: Rig,
+    stimulus: Stimulus,
+    simulated: Recording,
+    folder: Path,
+    progress: Progress = lambda fraction: None,
+    *,
+    chest_tilt: Signal | None = None,
+    positions: Sequence[Event] = (),
+    operator: Operator | None = None,
+) -> Capture:
+    """Play the night in real time. Ctrl-C or a broken device ends it early, with what there is.
+
+    Sound goes into a file in `folder` as it arrives, and the result reads it from there.
+    """
+    setup = Setup(
+        stimulus.night_s, simulated, folder, chest_tilt, positions, operator or Operator(), stimulus
+    )
+    with ExitStack() as stack:
+        instruments = {
+            name: stack.enter_context(closing(section.open(setup)))
+            for name, section in rig.sections.items()
+        }
+        timeline = Timeline(
+            stimulus.night_s, lead_in_s=stimulus.lead_in_s, lead_out_s=stimulus.lead_out_s
+        )
+        interrupted = _play(instruments, timeline, progress)
+        reached_s = timeline.now_s()
+        if interrupted and reached_s < 1:
+            raise KeyboardInterrupt
+        parts = _stop(instruments)
+    parts["rig"] = _remarks(rig, timeline, reached_s, interrupted=interrupted)
+    return replace(Capture.of(parts, simulated, stimulus.night_s), interrupted=interrupted)
+
+
+def _play(instruments: Mapping[str, Instrument], timeline: Timeline, progress: Progress) -> bool:
+    """Whether the operator interrupted."""
+    try:
+        for instrument in instruments.values():
+            instrument.start(timeline)
+        while timeline.now_s() < timeline.end_s and timeline.wait_until(
+            min(timeline.now_s() + PROGRESS_EVERY_S, timeline.end_s)
+        ):
+            fraction = (timeline.now_s() - timeline.start_s) / (timeline.end_s - timeline.start_s)
+            progress(min(1.0, max(0.0, fraction)))
+    except KeyboardInterrupt:
+        return True
+    finally:
+        timeline.stop()
+    return False
+
+
+def _stop(instruments: Mapping[str, Instrument]) -> dict[str, Contribution]:
+    """All are stopped, even if one fails. Sound errors go first, since they end a run."""
+    parts, errors = {}, {}
+    for name in sorted(instruments, key=lambda name: name in STOPPED_LAST):
+        try:
+            parts[name] = instruments[name].stop()
+        except RigError as error:
+            errors[name] = error
+    if errors:
+        raise next(errors[name] for name in instruments if name in errors)
+    return parts
+
+
+def _remarks(rig: Rig, timeline: Timeline, reached_s: float, *, interrupted: bool) -> Contribution:
+    notes = [RELATIVE_LEVELS] if rig.speaker and rig.speaker.full_scale_db_spl is None else []
+    if reached_s >= timeline.night_s:
+        return Contribution(notes=notes)
+    if interrupted:
+        notes.append(f"Interrupted at {format_duration(reached_s)}. The rest is excluded.")
+    return Contribution(excluded=[Span.between(reached_s, timeline.night_s)], notes=notes)
