@@ -1,0 +1,1 @@
+"""Events and position from chest acceleration (Ferrer-Lluis et al. 2020)."""

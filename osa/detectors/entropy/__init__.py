@@ -1,0 +1,1 @@
+"""Silences in breath sound, by sample entropy (Castillo-Escario et al. 2019)."""
