@@ -1,0 +1,1 @@
+"""A detector's findings against the truth, for one night and across nights."""

@@ -1,0 +1,79 @@
+"""How well a detector names things: event types, positions, routes and sounds."""
+
+from collections.abc import Sequence
+
+from bench.scoring.counts import Agreement, Classification, Counts
+from bench.scoring.matching import Matching, match, overlapping_pairs
+from osa import intervals
+from osa.events import APNEA_TYPES, Event, Span
+from osa.truth import Truth
+
+ROUTE_WINDOW_S = 10.0
+# What a detector may mean by its broader words. Any other sound stands for itself alone.
+_SOUND_CLASSES = {
+    "breath": ("breath", "inhale", "exhale", "snore", "gasp"),
+    "noise": ("noise", "cough", "movement", "click"),
+}
+_TYPED = (*APNEA_TYPES, "hypopnea")
+
+
+def score_typing(matching: Matching, *, relabel_oral: bool = False) -> Classification | None:
+    """Apnea (positive) or hypopnea, over the found events that both sides give a type.
+
+    With `relabel_oral`, a true apnea that the detector calls a hypopnea with oral breathing counts
+    as a hypopnea, as in Castillo-Escario 2019, whose reference could not see mouth breathing.
+    """
+    verdicts = []
+    for true, detected in matching.closest():
+        if true.type in _TYPED and detected.type in _TYPED:
+            oral = detected.type == "hypopnea" and detected.details.get("route") == "oral"
+            is_apnea = true.type in APNEA_TYPES and not (relabel_oral and oral)
+            verdicts.append((is_apnea, detected.type in APNEA_TYPES))
+    return Classification.from_verdicts(verdicts) if verdicts else None
+
+
+def score_positions(truth: Truth, positions: Sequence[Event]) -> Agreement | None:
+    """Agreement by the second."""
+    true = [
+        piece.named(position.type)
+        for position in truth.positions
+        for piece in intervals.subtract([position], truth.excluded)
+    ]
+    if not true or not positions:
+        return None
+    pairs = ((true[i], positions[j]) for i, j in overlapping_pairs(true, positions))
+    labelled = ((real.type, given.type, real.overlap_s(given)) for real, given in pairs)
+    return Agreement.of(labelled, intervals.total_s(true))
+
+
+def score_routes(truth: Truth, routes: Sequence[Event]) -> Agreement | None:
+    """Agreement by windows of breathing that keep to one route and touch no event."""
+    if not truth.routes or not routes:
+        return None
+    windows = [window for route in truth.routes for window in _whole_windows(route)]
+    windows = intervals.clear_of(windows, [*truth.events, *truth.excluded])
+    ordered = intervals.in_order(routes)
+    given = ((window.type, intervals.type_at(ordered, window.middle_s)) for window in windows)
+    return Agreement.of(((true, label, 1.0) for true, label in given if label), len(windows))
+
+
+def score_sounds(truth: Truth, sounds: Sequence[Event]) -> dict[str, Counts]:
+    """For each kind of sound that the detector reports, its counts by overlap."""
+    if not truth.sounds:
+        return {}
+    scores = {}
+    for kind in sorted({sound.type for sound in sounds}):
+        true = intervals.of_type(truth.sounds, *sound_class(kind))
+        scores[kind] = match(true, intervals.of_type(sounds, kind)).outside(truth.excluded).counts
+    return scores
+
+
+def sound_class(kind: str) -> tuple[str, ...]:
+    """The true sounds that a detected one may stand for."""
+    return _SOUND_CLASSES.get(kind, (kind,))
+
+
+def _whole_windows(route: Event) -> list[Event]:
+    first = -int(-(route.onset_s - intervals.ROUNDING_S) // ROUTE_WINDOW_S)
+    last = int((route.end_s + intervals.ROUNDING_S) // ROUTE_WINDOW_S)
+    return [Span(n * ROUTE_WINDOW_S, ROUTE_WINDOW_S).named(route.type) for n in range(first, last)]

@@ -1,0 +1,70 @@
+"""The bench's own JSON files."""
+
+import json
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from osa.config.explanation import dotted
+from osa.errors import InputError
+from osa.formats.text import read_text
+
+FORMAT_VERSION = 1
+
+
+class Record(BaseModel):
+    """Stored figures. Unknown keys are skipped, since a format may gain keys within a version."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class Stored(Record):
+    """A whole file."""
+
+    format_version: int = FORMAT_VERSION
+    osa_bench_version: str = Field(default_factory=lambda: version("osa-bench"))
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        data = read_json(Path(path))
+        _check_version(Path(path), data.get("format_version"))
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"{path}: {dotted(first['loc'])}: {first['msg']}") from error
+
+    def write(self, path: Path) -> None:
+        path.write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: not a file written by osa-bench")
+    return data
+
+
+def read_if_ours(path: Path) -> dict[str, Any] | None:
+    """The content of `path` if the bench wrote it."""
+    try:
+        data = read_json(path) if path.is_file() else {}
+    except InputError:
+        return None
+    return data if {"format_version", "osa_bench_version"} <= data.keys() else None
+
+
+def _check_version(path: Path, found: object) -> None:
+    if not isinstance(found, int) or found < 1:
+        raise InputError(f"{path}: not a file written by osa-bench (it has no format_version)")
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version {found} comes from a later osa-bench; "
+            f"this one reads up to {FORMAT_VERSION}. Upgrade osa-bench."
+        )
