@@ -35,6 +35,11 @@ def merge(spans: Iterable[Span], *, closer_than_s: float = 0.0) -> list[Span]:
     return merged
 
 
+def widen(spans: Iterable[Span], margin_s: float) -> list[Span]:
+    """The union of the spans, each with a margin before and after it."""
+    return merge(Span(span.onset_s - margin_s, span.duration_s + 2 * margin_s) for span in spans)
+
+
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     """The time in `spans` and not in `holes`."""
     cuts = merge(holes)

@@ -1,0 +1,7 @@
+# Severe sleep apnea: AHI 50, mostly apneas, in long runs
+subject:
+  ahi: 50
+  bmi: {normal: {mean: 31, sd: 3}}
+airway:
+  apnea_share: 0.55
+  run_length: 20

@@ -1,0 +1,135 @@
+"""A phone's accelerometer on the chest. Breathing is a rotation of gravity."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import signal
+from scipy.spatial.transform import Rotation
+
+from osa import intervals
+from osa.events import Span
+from osa.recording import GRAVITY_M_S2, Floats, Samples, Signal
+from simulators.physiology import sleep
+from simulators.physiology.body import Body
+from simulators.physiology.heart import beat_times_s
+from simulators.randomness import around, moments_s, wander
+
+RATE_HZ = 200
+
+# Roll about the spine and pitch toward sitting, in degrees. On their side, people lean back.
+_TRUNK_DEG = {
+    "supine": (0, 0),
+    "left": (80, 0),
+    "right": (-80, 0),
+    "prone": (180, 0),
+    "upright": (0, 75),
+}
+_TURN_M_S2 = 1.5
+_STEP_M_S2 = 0.001
+_RANGE_M_S2 = 2 * GRAVITY_M_S2
+_BLOCK_S = 600
+
+
+def chest_tilt(body: Body) -> Signal:
+    """The phone's rotation with breathing, in degrees."""
+    return body.waveforms.excursion(body.settings.chest.tilt_deg * body.breaths.chest)
+
+
+def acceleration(body: Body) -> Signal:
+    settings, streams = body.settings, body.streams.within("motion")
+    gravity = _gravity(body, streams("posture"))
+    values = np.empty((round(settings.duration_s * RATE_HZ), 3), dtype=np.float32)
+    random = streams("sensor")
+    # The density is per root hertz up to half the sample rate.
+    noise_m_s2 = (
+        settings.accelerometer.noise_ug_per_root_hz * 1e-6 * GRAVITY_M_S2 * (RATE_HZ / 2) ** 0.5
+    )
+    for first in range(0, len(values), _BLOCK_S * RATE_HZ):
+        block = values[first : first + _BLOCK_S * RATE_HZ]
+        at = (first + np.arange(len(block))) * gravity.rate_hz / RATE_HZ
+        known = np.arange(int(at[0]), min(int(at[-1]) + 2, len(gravity.values)))
+        for axis in range(3):
+            block[:, axis] = np.interp(at, known, gravity.values[known, axis])
+    _add_heartbeat(values, body, streams("heartbeat"))
+    _add_movements(values, body, streams("movements"))
+    for block in np.array_split(values, 1 + len(values) // (_BLOCK_S * RATE_HZ)):
+        late = (
+            settings.accelerometer.jitter_ms / 1000 * RATE_HZ * random.standard_normal(len(block))
+        )
+        block += late.clip(-1, 1).astype(np.float32)[:, None] * np.gradient(block, axis=0)
+        block += noise_m_s2 * random.standard_normal(block.shape, dtype=np.float32)
+        block[:] = (
+            np.rint(block.clip(-_RANGE_M_S2, _RANGE_M_S2) / _STEP_M_S2).astype(float) * _STEP_M_S2
+        )
+    random = streams("gaps")
+    for onset_s in moments_s(
+        random, [Span(0, settings.duration_s)], settings.accelerometer.gaps_per_hour
+    ):
+        values[round(onset_s * RATE_HZ) : round((onset_s + around(random, 2, 0.8)) * RATE_HZ)] = (
+            np.nan
+        )
+    return Signal(values, RATE_HZ)
+
+
+def _gravity(body: Body, random: Generator) -> Signal:
+    tilt = chest_tilt(body)
+    resting = _resting_directions(body, random)
+    turns = sleep.turns(body.positions)
+    knots_s = [0.0, *(time_s for turn in turns for time_s in (turn.onset_s, turn.end_s))]
+    knots = np.repeat(resting, 2, axis=0)[:-1]
+    times_s = tilt.times_s
+    up = np.column_stack([np.interp(times_s, np.sort(knots_s), part) for part in knots.T])
+    up /= np.linalg.norm(up, axis=1, keepdims=True)
+    # The ribs lift the breastbone's lower end, and one side more than the other.
+    sideways = random.choice([-1, 1]) * random.uniform(0.3, 0.8)
+    axis = np.array([1, sideways, 0]) / np.hypot(1, sideways)
+    angle = np.radians(tilt.values)[:, None]
+    turned = up * np.cos(angle) + np.cross(axis, up) * np.sin(angle)
+    turned += np.outer(up @ axis, axis) * (1 - np.cos(angle))
+    return Signal(GRAVITY_M_S2 * turned, tilt.rate_hz)
+
+
+def _resting_directions(body: Body, random: Generator) -> Floats:
+    """Which way is up for the phone in each spell, from the trunk's angle and the phone's seat."""
+    chest = body.settings.chest
+    bearing = random.normal(0, 0.45)
+    seat_roll_deg, seat_pitch_deg = chest.resting_tilt_deg * np.array(
+        [np.sin(bearing), np.cos(bearing)]
+    )
+    directions = []
+    for index, position in enumerate(body.positions):
+        roll_deg, pitch_deg = _TRUNK_DEG[position.type]
+        # A back rests flat, while a side has no one angle. Beyond 35 degrees it has another name.
+        spread_deg = chest.position_spread_deg * (0.3 if position.type == "supine" else 1)
+        roll_deg += np.clip(random.normal(0, spread_deg), -34, 34) if index or roll_deg else 0
+        seat_roll_deg += random.normal(0, chest.slip_deg) if index else 0
+        angles_deg = [-pitch_deg, roll_deg + seat_roll_deg, -seat_pitch_deg]
+        directions.append(Rotation.from_euler("xyx", angles_deg, degrees=True).apply([0, 0, 1]))
+    return np.array(directions)
+
+
+def _add_heartbeat(values: Samples, body: Body, random: Generator) -> None:
+    """Two damped knocks to a beat, mostly at right angles to the chest."""
+    times_s = np.arange(round(0.5 * RATE_HZ)) / RATE_HZ
+    knock = np.sin(2 * np.pi * random.uniform(14, 22) * times_s) * np.exp(-times_s / 0.045)
+    beat = knock + 0.55 * np.roll(knock, round(0.3 * RATE_HZ)) * (times_s >= 0.3)
+    beat -= beat.mean()
+    beat_rms = np.sqrt(np.sum(beat**2) / RATE_HZ * body.settings.subject.pulse_bpm / 60)
+    size_m_s2 = body.settings.chest.heartbeat_mg / 1000 * GRAVITY_M_S2 / beat_rms
+    shape = np.outer(size_m_s2 * beat, [0.3, 0.4, 0.866]).astype(np.float32)
+    firsts = np.rint(beat_times_s(body.heart_rate) * RATE_HZ).astype(int)
+    sizes = random.lognormal(0, 0.12, len(firsts))
+    for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
+        piece = values[first : first + len(shape)]
+        piece += size * shape[: len(piece)]
+
+
+def _add_movements(values: Samples, body: Body, random: Generator) -> None:
+    for movement in intervals.in_order(body.movements):
+        piece = values[max(0, round(movement.onset_s * RATE_HZ)) : round(movement.end_s * RATE_HZ)]
+        times_s = np.arange(len(piece)) / RATE_HZ
+        size_m_s2 = (
+            _TURN_M_S2 * float(movement.details["strength"]) * signal.windows.hann(len(piece))
+        )
+        for axis in range(3):
+            shaking = wander(random, times_s, 0.4) + 0.4 * wander(random, times_s, 0.05)
+            piece[:, axis] += size_m_s2 * shaking

@@ -1,0 +1,1 @@
+"""The one physiology that sound, chest motion and oxygen all follow from."""

@@ -1,0 +1,57 @@
+"""Arterial saturation from the oxygen store in the lungs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.signal import lfilter
+
+from osa.recording import Floats, Signal
+from simulators.physiology.breaths import Breaths, column
+from simulators.physiology.disturbances import Disturbance
+from simulators.schema.person import Subject
+
+RATE_HZ = 2.0
+
+_INSPIRED_MMHG = 150.0
+_ALVEOLAR_MMHG = 100.0
+# Lung volume over alveolar ventilation: 1.9 L over 4 L/min at a BMI of 28.
+_WASHOUT_S = 28.0
+_STORE_LOSS_PER_BMI = 0.025
+# Dead space takes a larger part of a smaller breath.
+_DEAD_SPACE_EXPONENT = 1.4
+_MIXING_S = 3.0
+
+
+def severinghaus_percent(tension_mmhg: Floats) -> Floats:
+    """The oxygen dissociation curve (Severinghaus 1979)."""
+    return np.asarray(100 / (1 + 23400 / (tension_mmhg**3 + 150 * tension_mmhg)))
+
+
+def saturation(
+    subject: Subject, breaths: Breaths, plan: Sequence[Disturbance], duration_s: float
+) -> Signal:
+    """Saturation as it will reach the finger, but without the delay."""
+    breath = breaths.at(np.arange(round(duration_s * RATE_HZ)) / RATE_HZ)
+    ventilation = breaths.flow**_DEAD_SPACE_EXPONENT
+    # What an event found in the lungs also sets how fast the first breaths after it refill them.
+    cause = np.where(breaths.count_after < 3, np.maximum(breaths.during, breaths.after), -1)
+    store = column(plan, "oxygen_store", 1.0)[cause]
+    washout_s = _WASHOUT_S * np.exp(-_STORE_LOSS_PER_BMI * (subject.bmi - 28)) * store
+    alveolar = _alveolar_mmhg(ventilation[breath], 1 / RATE_HZ / washout_s[breath])
+    # Venous blood keeps the arteries from following the lungs all the way down.
+    arterial = np.logaddexp(alveolar * subject.arterial_oxygen_mmhg / _ALVEOLAR_MMHG / 8, 3.5) * 8
+    percent = severinghaus_percent(arterial)
+    kept = np.exp(-1 / RATE_HZ / _MIXING_S)
+    return Signal(percent[0] + lfilter([1 - kept], [1, -kept], percent - percent[0]), RATE_HZ)
+
+
+def _alveolar_mmhg(ventilation: Floats, steps: Floats) -> Floats:
+    """Breathing fills the store toward inspired air, while the body draws on it steadily."""
+    uptake = _INSPIRED_MMHG - _ALVEOLAR_MMHG
+    tension, tensions = _ALVEOLAR_MMHG, []
+    for fresh, step in zip(ventilation.tolist(), steps.tolist(), strict=True):
+        tension = max(
+            0.0, (tension + step * (fresh * _INSPIRED_MMHG - uptake)) / (1 + step * fresh)
+        )
+        tensions.append(tension)
+    return np.array(tensions)

@@ -1,0 +1,60 @@
+"""A scored night's events file as a script."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from osa import aasm, intervals
+from osa.errors import InputError, InputWarning
+from osa.events import EVENT_TYPES, POSITIONS, RESPIRATORY_TYPES, STAGES, Event
+from osa.formats.events import read_events
+from simulators.schema.script import SHORTEST_GAP_S
+
+_AFTER_LAST_S = 60.0
+
+
+def script_from(path: Path) -> dict[str, Any]:
+    """Scenario keys for the file's events, positions and stages, and a duration that holds them."""
+    rows = intervals.in_order(row for row in read_events(path) if row.onset_s >= 0)
+    events = intervals.of_type(rows, *RESPIRATORY_TYPES)
+    if not events:
+        raise InputError(f"{path}: it has no apneas or hypopneas to replay")
+    script = {
+        "duration": round(max(row.end_s for row in rows) + _AFTER_LAST_S),
+        "events": _playable(events, path),
+        "positions": _changes(intervals.of_type(rows, *POSITIONS)),
+        "stages": _changes(intervals.of_type(rows, *STAGES)),
+    }
+    return {key: value for key, value in script.items() if value}
+
+
+def _playable(events: Sequence[Event], path: Path) -> list[dict[str, Any]]:
+    """Scorers let events touch, but one breath has to part them."""
+    limits_s = [*(event.onset_s - SHORTEST_GAP_S for event in events[1:]), float("inf")]
+    lengths_s = [
+        min(event.duration_s, limit_s - event.onset_s, aasm.LONGEST_S)
+        for event, limit_s in zip(events, limits_s, strict=True)
+    ]
+    if cut := sum(
+        length_s < each.duration_s for each, length_s in zip(events, lengths_s, strict=True)
+    ):
+        message = (
+            f"{path}: {cut} events were cut short, to end before the next and within 3 minutes"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [
+        {"at": event.onset_s, "type": _type(event), "duration": length_s}
+        for event, length_s in zip(events, lengths_s, strict=True)
+        if length_s >= 1
+    ]
+
+
+def _type(event: Event) -> str:
+    if event.type in EVENT_TYPES:
+        return event.type
+    return "obstructive_apnea" if event.type == "apnea" else "hypopnea"
+
+
+def _changes(rows: Sequence[Event]) -> list[dict[str, Any]]:
+    return [{"at": at_s, "type": name} for at_s, name in {r.onset_s: r.type for r in rows}.items()]

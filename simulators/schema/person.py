@@ -1,0 +1,129 @@
+"""Who sleeps, how they sleep, and how their airway fails."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from osa.config.explanation import KeyedError
+from osa.config.model import Duration
+from simulators.schema.distributions import Section, lognormal, normal, section, uniform
+
+
+class Subject(Section):
+    """The sleeper's body."""
+
+    ahi: float = Field(15, ge=0, le=120)
+    """Events per hour, by the rule and the denominator under `scoring`."""
+    bmi: float = Field(normal(28, 3.5), ge=15, le=60)
+    """Body mass index in kg/m². A heavier body keeps less oxygen in its lungs."""
+    breaths_per_min: float = Field(normal(15, 1.6), ge=10, le=24)
+    """Breathing rate asleep."""
+    tidal_volume_l: float = Field(normal(0.45, 0.04), ge=0.2, le=1)
+    """Volume of a quiet breath."""
+    pulse_bpm: float = Field(normal(62, 6), ge=40, le=110)
+    """Heart rate asleep."""
+    arterial_oxygen_mmhg: float = Field(normal(80, 4), ge=55, le=100)
+    """Arterial oxygen tension in quiet sleep. 80 mmHg is an SpO2 of 96 %."""
+    circulation_delay_s: Duration = Field(
+        lognormal(13, 0.25), alias="circulation_delay", ge=5, le=35
+    )
+    """Time for blood to pass from lung to finger. Mixing and averaging add about 4 s to it."""
+    oral_share: float = Field(0.08, ge=0, le=1)
+    """Share of the night spent breathing through the mouth."""
+    variability: float = Field(lognormal(0.06, 0.2), ge=0, le=0.15)
+    """Relative spread of breath size in quiet sleep. It is larger in REM sleep and awake."""
+    sighs_per_hour: float = Field(2, ge=0, le=30)
+    """Deep breaths, each followed by a short pause."""
+    swallows_per_hour: float = Field(3, ge=0, le=60)
+    """Swallows, which hold the breath for a second or two."""
+    coughs_per_hour: float = Field(0.5, ge=0, le=120)
+    """Bouts of one to three coughs."""
+
+
+class PositionShares(Section):
+    """Shares of the night, which are scaled to add up to one."""
+
+    supine: float = Field(0, ge=0, le=100)
+    left: float = Field(0, ge=0, le=100)
+    right: float = Field(0, ge=0, le=100)
+    prone: float = Field(0, ge=0, le=100)
+    upright: float = Field(0, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _some_position(self) -> Self:
+        if not any(self.model_dump().values()):
+            raise ValueError("at least one position needs a share above 0")
+        return self
+
+
+class PositionWeights(Section):
+    """Event rates relative to each other."""
+
+    supine: float = Field(1.6, ge=0, le=100)
+    left: float = Field(1, ge=0, le=100)
+    right: float = Field(1, ge=0, le=100)
+    prone: float = Field(1, ge=0, le=100)
+
+
+class Sleep(Section):
+    """Stages and positions. With scripted events the defaults are asleep and supine throughout."""
+
+    wake_share: float = Field(uniform(0.08, 0.18), ge=0, le=0.8)
+    """Share of the night spent awake, when breathing is irregular and nothing is scored."""
+    rem_share: float = Field(uniform(0.15, 0.23), ge=0, le=0.6)
+    """Share of the night in REM sleep, which ends each 90-minute cycle."""
+    position_shares: PositionShares = section(supine=0.5, left=0.23, right=0.27)
+    turns_per_hour: float = Field(1.5, ge=0, le=30)
+    """Changes of position."""
+    wake_pauses_per_hour: float = Field(35, ge=0, le=80)
+    """Held or shallow breaths per hour awake. They desaturate and are no events."""
+
+
+class Airway(Section):
+    """What events are like."""
+
+    apnea_share: float = Field(0.3, ge=0, le=1)
+    """Share of events that are apneas. The rest are hypopneas."""
+    central_share: float = Field(0.08, ge=0, le=1)
+    """Share of apneas, and of hypopneas, that come from a lack of effort."""
+    mixed_share: float = Field(0.05, ge=0, le=1)
+    """Share of apneas that start without effort and end with it."""
+    oral_share: float = Field(0, ge=0, le=1)
+    """Share of obstructive apneas in which some air still passes through the mouth. A nasal cannula
+    scores them as apneas; by total airflow they are hypopneas."""
+    snoring_share: float = Field(0.2, ge=0, le=1)
+    """Share of obstructive hypopneas with snoring throughout."""
+    struggle_share: float = Field(0.1, ge=0, le=1)
+    """Share of obstructive apneas in which the efforts are loud."""
+    arousal_share: float = Field(0.65, ge=0, le=1)
+    """Share of events that end in an arousal."""
+    apnea_duration_s: Duration = Field(lognormal(19, 0.12), alias="apnea_duration", ge=11, le=90)
+    """Median length of an obstructive apnea. Central ones last 0.8 times that, mixed 1.5."""
+    hypopnea_duration_s: Duration = Field(
+        lognormal(17, 0.1), alias="hypopnea_duration", ge=11, le=90
+    )
+    """Median length of a hypopnea."""
+    gap_s: Duration = Field(lognormal(20, 0.15), alias="gap", ge=8, le=600)
+    """Median time from one event's end to the next within a run."""
+    run_length: float = Field(10, ge=1, le=1000)
+    """Mean number of events and near misses in a run."""
+    near_misses_per_event: float = Field(0.25, ge=0, le=3)
+    """Reductions too shallow, too brief or too harmless to be scored, for each event."""
+    near_misses_per_hour: float = Field(4, ge=0, le=60)
+    """Further near misses, which the healthy have too."""
+    recovery_gain: float = Field(lognormal(0.8, 0.2), ge=0, le=2)
+    """How far the first breath after a 20 s apnea with an arousal exceeds a quiet one."""
+    oxygen_spread: float = Field(0.4, ge=0, le=1)
+    """Log-normal sigma of the oxygen store from one event to the next."""
+    position_weights: PositionWeights = section()
+    rem_weight: float = Field(1.3, ge=0.01, le=100)
+    """Event rate in REM sleep relative to other sleep."""
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        if self.central_share + self.mixed_share > 1 + 1e-9:
+            raise KeyedError(
+                ("central_share",),
+                f"with mixed_share ({self.mixed_share:g}) it must add up to at most 1",
+            )
+        return self

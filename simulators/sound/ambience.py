@@ -1,0 +1,159 @@
+"""Sounds whose level is given at the microphone: the room's, the chest's and its own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from osa.events import Span
+from osa.recording import Floats, Samples
+from simulators.randomness import Streams, around, moments_s, wander
+from simulators.schema import Settings
+from simulators.sound import clips, tracks
+from simulators.sound.levels import Shape, band, high_pass, low_pass, pascals, resonance
+from simulators.sound.textures import Texture
+from simulators.sound.tracks import Track
+
+_BED_LOOP_S = 64.0
+_VEHICLE_S = 14.0
+_SYLLABLE_S = 0.22
+_VOWELS_HZ = ((730, 1090), (530, 1840), (270, 2290), (570, 840), (300, 870))
+
+
+@dataclass(frozen=True)
+class Ambience:
+    """`response` is the microphone's, which colours all but its own noise."""
+
+    settings: Settings
+    response: Shape
+    beats_s: Floats
+    streams: Streams
+
+    def tracks(self) -> list[Track]:
+        room, microphone = self.settings.room, self.settings.microphone
+        sources = [
+            (self._background, room.noise_dba),
+            (self._self_noise, microphone.self_noise_dba),
+            (self._hum, room.hum_dba),
+            (self._fan, room.fan_dba),
+            (self._traffic, room.traffic_dba),
+            (self._clock, room.clock_dba),
+            (self._speech, room.speech_dba),
+            (self._heart, microphone.heart_dba if microphone.on_chest else None),
+            (self._clicks, 45.0 if microphone.on_chest else None),
+        ]
+        return [make(pascals(level_dba)) for make, level_dba in sources if level_dba is not None]
+
+    @property
+    def _rate_hz(self) -> int:
+        return self.settings.microphone.rate_hz
+
+    def _noise(self, name: str, shape: Shape, loop_s: float = _BED_LOOP_S) -> Texture:
+        return Texture.noise(self.streams(name), shape, self._rate_hz, loop_s)
+
+    def _bed(self, name: str, texture: Texture, level_pa: float) -> Track:
+        return tracks.bed(texture, level_pa, self.settings.duration_s, self.streams.within(name))
+
+    def _bursts(
+        self, name: str, texture: Texture, onsets_s: ArrayLike, length_s: float, envelope_pa: Shape
+    ) -> Track:
+        """Like sounds that differ by a few dB."""
+        heard = texture.through(self.response)
+
+        def burst(index: int) -> Samples:
+            random = self.streams(name, index)
+            gain = around(random, 1, 0.5)
+            return heard.shaped(random, length_s, lambda progress: gain * envelope_pa(progress))
+
+        return tracks.grains(onsets_s, length_s, burst, self._rate_hz)
+
+    def _times_s(self, name: str, per_hour: float) -> list[float]:
+        return moments_s(self.streams(name, "times"), [Span(0, self.settings.duration_s)], per_hour)
+
+    def _background(self, level_pa: float) -> Track:
+        if folder := self.settings.recordings.noise:
+            texture = clips.texture(folder, self._rate_hz)
+        else:
+            texture = self._noise("room", lambda f: high_pass(f, 35, 2) * low_pass(f, 90, 0.75))
+        return self._bed("room", texture.through(self.response), level_pa)
+
+    def _self_noise(self, level_pa: float) -> Track:
+        # White, and pink below a few hundred hertz.
+        texture = self._noise("self-noise", lambda hertz: np.sqrt(1 + 300 / (hertz + 20)))
+        return self._bed("self-noise", texture, level_pa)
+
+    def _hum(self, level_pa: float) -> Track:
+        cycles = self.settings.room.mains_hz * np.arange(self._rate_hz) / self._rate_hz
+        phases = self.streams("hum").random(7)
+        second = np.sum(
+            [np.sin(2 * np.pi * (n * cycles + phases[n])) / n**1.5 for n in range(1, 7)], 0
+        )
+        return tracks.looped(
+            level_pa * Texture.of(second, self._rate_hz).through(self.response).samples
+        )
+
+    def _fan(self, level_pa: float) -> Track:
+        blades_hz = self.streams("fan blades").uniform(45, 110)
+
+        def shape(hertz: Floats) -> Floats:
+            tones = np.sum([8 / n * resonance(hertz, n * blades_hz, 1.0) for n in range(1, 5)], 0)
+            return np.asarray(np.hypot(band(60, 500, 1)(hertz), tones))
+
+        return self._bed("fan", self._noise("fan", shape).through(self.response), level_pa)
+
+    def _traffic(self, level_pa: float) -> Track:
+        return self._bursts(
+            "traffic",
+            self._noise("traffic", band(50, 400, 1.2)),
+            self._times_s("traffic", self.settings.room.vehicles_per_hour),
+            _VEHICLE_S,
+            lambda progress: level_pa * np.sin(np.pi * progress) / np.hypot(1, 6 * progress - 3),
+        )
+
+    def _clicks(self, level_pa: float) -> Track:
+        times_s = self._times_s("clicks", self.settings.microphone.clicks_per_hour)
+        texture = self._noise("clicks", band(300, 3000, 1), 1)
+        return self._bursts("clicks", texture, times_s, 0.015, lambda x: level_pa * np.exp(-5 * x))
+
+    def _clock(self, level_pa: float) -> Track:
+        texture = self._noise("clock", lambda hertz: resonance(hertz, 1800, 900), 1)
+        tick = texture.through(self.response).shaped(
+            self.streams("tick"), 0.03, lambda progress: level_pa * np.exp(-5 * progress)
+        )
+        return tracks.looped(np.pad(tick, (0, self._rate_hz - len(tick))))
+
+    def _heart(self, level_pa: float) -> Track:
+        def both_sounds(x: Floats) -> Floats:
+            return level_pa * (np.exp(-((12 * x - 1.8) ** 2)) + 0.6 * np.exp(-((16 * x - 14) ** 2)))
+
+        texture = self._noise("heart", band(30, 110, 3), 4).through(self.response)
+        beats = [
+            texture.shaped(self.streams("beat", kind), 0.42, both_sounds) for kind in range(32)
+        ]
+        kinds = self.streams("beat order").integers(len(beats), size=len(self.beats_s))
+        return tracks.grains(self.beats_s, 0.42, lambda index: beats[kinds[index]], self._rate_hz)
+
+    def _speech(self, level_pa: float) -> Track:
+        """Syllables in phrases, in spells that fill the share of the night."""
+        random = self.streams("speech")
+        times_s = np.arange(0, self.settings.duration_s, _SYLLABLE_S)
+        spells = np.argsort(wander(random, times_s, 600))
+        times_s = times_s[np.sort(spells[: round(self.settings.room.speech_share * len(spells))])]
+        times_s = times_s[wander(random, times_s, 1.0) > -0.6]
+        syllables = [level_pa * self._syllable(kind) for kind in range(40)]
+        kinds = random.integers(len(syllables), size=len(times_s))
+        onsets_s = times_s + random.uniform(0, 0.1, len(times_s))
+        return tracks.grains(onsets_s, _SYLLABLE_S, lambda i: syllables[kinds[i]], self._rate_hz)
+
+    def _syllable(self, kind: int) -> Samples:
+        random = self.streams("syllable", kind)
+        progress = np.linspace(0, 1, round(random.uniform(0.6, 1) * _SYLLABLE_S * self._rate_hz))
+        pitch_hz = around(random, 140, 0.25) * (1 + random.uniform(-0.2, 0.2) * progress)
+        buzz = np.cumsum(pitch_hz / self._rate_hz) % 1 - 0.5
+        first_hz, second_hz = _VOWELS_HZ[kind % len(_VOWELS_HZ)]
+        vowel = Texture.of(
+            buzz * np.sin(np.pi * progress),
+            self._rate_hz,
+            lambda hertz: resonance(hertz, first_hz, 90) + resonance(hertz, second_hz, 120),
+        )
+        return vowel.through(self.response).samples

@@ -1,0 +1,46 @@
+"""A bed partner, who snores in spells and to a rhythm of their own."""
+
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+
+from osa.events import Event, Span
+from simulators.randomness import Streams, around, wander
+from simulators.schema import Settings
+from simulators.schema.acoustics import Site
+from simulators.sound import tracks
+from simulators.sound.levels import pascals
+from simulators.sound.snores import Snorer
+
+_SPELL_S = 300.0
+
+
+def partner_cues(settings: Settings, streams: Streams) -> list[Event]:
+    partner, random = settings.partner, streams("partner")
+    period_s = random.uniform(3.5, 4.8)
+    onsets_s = np.cumsum(period_s * random.lognormal(0, 0.07, int(settings.duration_s / period_s)))
+    readiness = wander(random, onsets_s, _SPELL_S)
+    chosen = np.sort(np.argsort(-readiness)[: round(partner.snoring_share * len(onsets_s))])
+    return [
+        Span(onset_s, round(around(random, 0.9, 0.25), 3)).named(
+            "partner_snore", level_dba=round(random.normal(partner.level_dba, 3), 1)
+        )
+        for onset_s in onsets_s[chosen].round(3).tolist()
+        if onset_s < settings.duration_s
+    ]
+
+
+def partner_track(cues: Sequence[Event], rate_hz: int, streams: Streams) -> tracks.Track:
+    """At 1 m, before any room."""
+    random = streams("partner's voice")
+    snorer = Snorer.draw(get_args(Site)[random.integers(2)], around(random, 72, 0.5), random)
+    return tracks.grains(
+        [cue.onset_s for cue in cues],
+        [cue.duration_s for cue in cues],
+        lambda index: (
+            pascals(float(cues[index].details["level_dba"]))
+            * snorer.snore(streams("partner", index), cues[index].duration_s, 0.0, rate_hz)
+        ),
+        rate_hz,
+    )
