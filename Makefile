@@ -1,13 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: run test
+.PHONY: run test generated
 
 run: $(VENV)/bin/osa-bench
 	$(VENV)/bin/osa-bench run moderate
 
 test: $(VENV)/bin/tox
 	$(VENV)/bin/tox
+
+# The files that follow from the schemas.
+generated: $(VENV)/bin/osa-bench
+	$(VENV)/bin/python -m simulators.schema.published
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)

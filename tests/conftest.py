@@ -22,3 +22,15 @@ def real():
     if not folder.is_dir():
         pytest.skip("the real recordings are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def night():
+    """Draws a night: `night("moderate", duration="1h", room__noise_dba=40)`."""
+    from simulators import load_scenario
+
+    def draw(scenario="moderate", *, seed=1, **keys):
+        overrides = {key.replace("__", "."): value for key, value in keys.items()}
+        return load_scenario(scenario, overrides).draw(seed)
+
+    return draw

@@ -25,9 +25,9 @@ class Subject(Section):
     arterial_oxygen_mmhg: float = Field(normal(80, 4), ge=55, le=100)
     """Arterial oxygen tension in quiet sleep. 80 mmHg is an SpO2 of 96 %."""
     circulation_delay_s: Duration = Field(
-        lognormal(13, 0.25), alias="circulation_delay", ge=5, le=35
+        lognormal(14.5, 0.25), alias="circulation_delay", ge=5, le=35
     )
-    """Time for blood to pass from lung to finger. Mixing and averaging add about 4 s to it."""
+    """Time for blood to pass from lung to finger. Mixing and averaging add a few seconds."""
     oral_share: float = Field(0.08, ge=0, le=1)
     """Share of the night spent breathing through the mouth."""
     variability: float = Field(lognormal(0.06, 0.2), ge=0, le=0.15)

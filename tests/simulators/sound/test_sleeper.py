@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+import soundfile
+from scipy import signal
+
+from osa import InputError, intervals
+
+
+def spectrum(drawn):
+    return signal.welch(drawn.dry_sound().read(0, 60), 16000, nperseg=1024)
+
+
+def test_breaths_have_their_level_at_one_metre(night, silent_room, level_dba):
+    drawn = night("smoke", **silent_room, breathing__level_dba=35)
+    dry, inhales = drawn.dry_sound(), intervals.of_type(drawn.truth.sounds, "inhale")
+    heights = [dry.read(each.middle_s - 0.1, each.middle_s + 0.1) for each in inhales]
+    assert level_dba(np.concatenate(heights)) == pytest.approx(35, abs=1)
+
+
+def test_half_the_flow_is_ten_db_quieter(night, silent_room, level_dba):
+    event = {"at": 30, "type": "hypopnea", "duration": 30, "flow_reduction": 0.5}
+    keys = {**silent_room, "events": [event], "breathing__flow_exponent": 1.66}
+    nights = [night("smoke", seed=seed, **keys, breathing__narrowing_db=0) for seed in range(8)]
+    sounds = [drawn.dry_sound() for drawn in nights]
+    drops_db = [level_dba(dry.read(0, 30)) - level_dba(dry.read(30, 60)) for dry in sounds]
+    assert np.mean(drops_db) == pytest.approx(10, abs=2)
+
+
+def test_an_apnea_is_silent(night):
+    dry = night("smoke").dry_sound()
+    assert not dry.read(46, 66).any()
+    assert dry.read(67, 72).any()
+
+
+@pytest.mark.parametrize("peak_hz", [1000, 1800])
+def test_only_oral_breathing_has_the_persons_peak(night, silent_room, peak_hz):
+    keys = {**silent_room, "breathing__oral_peak_hz": peak_hz}
+    hertz, oral = spectrum(night("smoke", **keys, subject__oral_share=1))
+    _, nasal = spectrum(night("smoke", **keys))
+    assert hertz[np.argmax(oral * (hertz > 500))] == pytest.approx(peak_hz, abs=40)
+    assert nasal[hertz > 950].max() < 0.25 * nasal[hertz > 500].max()
+
+
+def test_snores_take_their_share_of_breaths_and_their_level(night, silent_room, level_dba):
+    drawn = night("smoke", **{**silent_room, "duration": "5min", "snoring__share": 0.4})
+    snores = intervals.of_type(drawn.truth.sounds, "snore")
+    inhales = intervals.of_type(drawn.truth.sounds, "inhale")
+    assert len(snores) / len(inhales) == pytest.approx(0.4, abs=0.02)
+    loudest = max(snores, key=lambda snore: snore.details["level_dba"])
+    measured = level_dba(drawn.dry_sound().read(loudest.onset_s, loudest.end_s))
+    assert measured == pytest.approx(loudest.details["level_dba"], abs=1.5)
+
+
+@pytest.mark.parametrize(("key", "cue"), [("snores", "snore"), ("breaths", "inhale")])
+def test_own_recordings_sound_in_step_with_the_breath(night, silent_room, tmp_path, key, cue):
+    soundfile.write(
+        tmp_path / "own.wav", np.sin(2 * np.pi * 3000 * np.arange(30000) / 44100), 44100
+    )
+    keys = {**silent_room, "snoring__share": float(key == "snores"), f"recordings__{key}": tmp_path}
+    drawn = night("smoke", **keys)
+    hertz, power = spectrum(drawn)
+    assert hertz[np.argmax(power)] == 3000
+    first = intervals.of_type(drawn.truth.sounds, cue)[3]
+    before, during = (
+        drawn.dry_sound().read(first.onset_s + s, first.onset_s + s + 0.1) for s in (-0.1, 0.5)
+    )
+    assert during.std() > 3 * before.std()
+
+
+def test_a_folder_without_recordings_is_an_error(night, tmp_path):
+    with pytest.raises(InputError, match="expected a folder"):
+        night("smoke", recordings__snores=tmp_path).recording()
