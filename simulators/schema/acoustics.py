@@ -103,6 +103,8 @@ class Microphone(Section):
     """Level of the sine that just clips. Android's voice-recognition source has 112."""
     self_noise_dba: float = Field(28, ge=-20, le=80)
     """The microphone's own noise, as an equivalent level."""
+    self_noise_spectrum_db: tuple[ResponsePoint, ...] = ((20, 9), (100, 5.5), (1000, 1), (4000, 0))
+    """Pairs of frequency in Hz and that noise's relative density in dB."""
     response_db: tuple[ResponsePoint, ...] = ((20, -18), (80, -3), (160, 0))
     """Pairs of frequency in Hz and gain in dB. The gain is held beyond the last pair."""
     heart_dba: float = Field(normal(18, 4), ge=-20, le=70)
@@ -129,8 +131,9 @@ class Microphone(Section):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if any(low[0] >= high[0] for low, high in pairwise(self.response_db)):
-            raise KeyedError(("response_db",), "the frequencies must rise")
+        for key in ("response_db", "self_noise_spectrum_db"):
+            if any(low[0] >= high[0] for low, high in pairwise(getattr(self, key))):
+                raise KeyedError((key,), "the frequencies must rise")
         if self.aac_kbit_s and self.rate_hz not in (8000, 16000, 22050, 32000, 44100, 48000):
             raise KeyedError(("rate_hz",), "AAC needs 8000, 16000, 22050, 32000, 44100 or 48000")
         return self

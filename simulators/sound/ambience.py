@@ -10,7 +10,7 @@ from osa.recording import Floats, Samples
 from simulators.randomness import Streams, around, moments_s, wander
 from simulators.schema import Settings
 from simulators.sound import clips, tracks
-from simulators.sound.levels import Shape, band, high_pass, low_pass, pascals, resonance
+from simulators.sound.levels import Shape, band, curve, high_pass, low_pass, pascals, resonance
 from simulators.sound.textures import Texture
 from simulators.sound.tracks import Track
 
@@ -22,10 +22,7 @@ _VOWELS_HZ = ((730, 1090), (530, 1840), (270, 2290), (570, 840), (300, 870))
 
 @dataclass(frozen=True)
 class Ambience:
-    """`response` is the microphone's, which colours all but its own noise."""
-
     settings: Settings
-    response: Shape
     beats_s: Floats
     streams: Streams
 
@@ -45,6 +42,11 @@ class Ambience:
         return [make(pascals(level_dba)) for make, level_dba in sources if level_dba is not None]
 
     @property
+    def _response(self) -> Shape:
+        """The microphone's, which colours all but its own noise."""
+        return curve(self.settings.microphone.response_db)
+
+    @property
     def _rate_hz(self) -> int:
         return self.settings.microphone.rate_hz
 
@@ -58,7 +60,7 @@ class Ambience:
         self, name: str, texture: Texture, onsets_s: ArrayLike, length_s: float, envelope_pa: Shape
     ) -> Track:
         """Like sounds that differ by a few dB."""
-        heard = texture.through(self.response)
+        heard = texture.through(self._response)
 
         def burst(index: int) -> Samples:
             random = self.streams(name, index)
@@ -75,11 +77,10 @@ class Ambience:
             texture = clips.texture(folder, self._rate_hz)
         else:
             texture = self._noise("room", lambda f: high_pass(f, 35, 2) * low_pass(f, 90, 0.75))
-        return self._bed("room", texture.through(self.response), level_pa)
+        return self._bed("room", texture.through(self._response), level_pa)
 
     def _self_noise(self, level_pa: float) -> Track:
-        # White, and pink below a few hundred hertz.
-        texture = self._noise("self-noise", lambda hertz: np.sqrt(1 + 300 / (hertz + 20)))
+        texture = self._noise("self-noise", curve(self.settings.microphone.self_noise_spectrum_db))
         return self._bed("self-noise", texture, level_pa)
 
     def _hum(self, level_pa: float) -> Track:
@@ -89,7 +90,7 @@ class Ambience:
             [np.sin(2 * np.pi * (n * cycles + phases[n])) / n**1.5 for n in range(1, 7)], 0
         )
         return tracks.looped(
-            level_pa * Texture.of(second, self._rate_hz).through(self.response).samples
+            level_pa * Texture.of(second, self._rate_hz).through(self._response).samples
         )
 
     def _fan(self, level_pa: float) -> Track:
@@ -99,7 +100,7 @@ class Ambience:
             tones = np.sum([8 / n * resonance(hertz, n * blades_hz, 1.0) for n in range(1, 5)], 0)
             return np.asarray(np.hypot(band(60, 500, 1)(hertz), tones))
 
-        return self._bed("fan", self._noise("fan", shape).through(self.response), level_pa)
+        return self._bed("fan", self._noise("fan", shape).through(self._response), level_pa)
 
     def _traffic(self, level_pa: float) -> Track:
         return self._bursts(
@@ -117,7 +118,7 @@ class Ambience:
 
     def _clock(self, level_pa: float) -> Track:
         texture = self._noise("clock", lambda hertz: resonance(hertz, 1800, 900), 1)
-        tick = texture.through(self.response).shaped(
+        tick = texture.through(self._response).shaped(
             self.streams("tick"), 0.03, lambda progress: level_pa * np.exp(-5 * progress)
         )
         return tracks.looped(np.pad(tick, (0, self._rate_hz - len(tick))))
@@ -126,7 +127,7 @@ class Ambience:
         def both_sounds(x: Floats) -> Floats:
             return level_pa * (np.exp(-((12 * x - 1.8) ** 2)) + 0.6 * np.exp(-((16 * x - 14) ** 2)))
 
-        texture = self._noise("heart", band(30, 110, 3), 4).through(self.response)
+        texture = self._noise("heart", band(30, 110, 3), 4).through(self._response)
         beats = [
             texture.shaped(self.streams("beat", kind), 0.42, both_sounds) for kind in range(32)
         ]
@@ -156,4 +157,4 @@ class Ambience:
             self._rate_hz,
             lambda hertz: resonance(hertz, first_hz, 90) + resonance(hertz, second_hz, 120),
         )
-        return vowel.through(self.response).samples
+        return vowel.through(self._response).samples

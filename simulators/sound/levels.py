@@ -1,6 +1,6 @@
 """Sound levels and spectral shapes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,6 +35,12 @@ def high_pass(frequencies_hz: Floats, corner_hz: float, order: float) -> Floats:
 
 def band(low_hz: float, high_hz: float, order: float = 2) -> Shape:
     return lambda hertz: high_pass(hertz, low_hz, order) * low_pass(hertz, high_hz, order)
+
+
+def curve(points: Sequence[tuple[float, float]]) -> Shape:
+    """Straight lines between pairs of frequency and gain in dB, and level beyond them."""
+    points_hz, gains_db = np.array(points or [(1, 0)], dtype=float).T
+    return lambda hertz: 10 ** (np.interp(np.log(hertz + 1e-9), np.log(points_hz), gains_db) / 20)
 
 
 def resonance(frequencies_hz: Floats, centre_hz: float, bandwidth_hz: float) -> Floats:

@@ -1,7 +1,6 @@
 """The software rig's sound path: distance, room, microphone and converter."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import fft, signal
@@ -12,7 +11,7 @@ from simulators.schema import Settings
 from simulators.schema.acoustics import Microphone
 from simulators.sound import room, tracks
 from simulators.sound.ambience import Ambience
-from simulators.sound.levels import pascals
+from simulators.sound.levels import curve, pascals
 from simulators.sound.processing import processed
 
 _FILTER_S = 0.064
@@ -20,11 +19,6 @@ _FILTER_S = 0.064
 
 def full_scale_pa(microphone: Microphone) -> float:
     return float(np.sqrt(2) * pascals(microphone.full_scale_db_spl))
-
-
-def response(microphone: Microphone, hertz: Floats) -> Floats:
-    points_hz, gains_db = np.array(microphone.response_db or [(1, 0)], dtype=float).T
-    return np.asarray(10 ** (np.interp(np.log(hertz + 1e-9), np.log(points_hz), gains_db) / 20))
 
 
 def record(
@@ -37,7 +31,7 @@ def record(
         sources += [
             tracks.playing(_heard(settings, partner, settings.partner.distance_m, partner=True))
         ]
-    sources += Ambience(settings, partial(response, microphone), beats_s, streams).tracks()
+    sources += Ambience(settings, beats_s, streams).tracks()
     pressure = tracks.mixed(sources, sleeper.frames, sleeper.rate_hz)
     gain = np.float32(1 / full_scale_pa(microphone))
 
@@ -53,7 +47,7 @@ def _heard(settings: Settings, dry: Audio, distance_m: float, *, partner: bool) 
     echoes, lead = room.impulse_response(distance_m, reverberation_s, rate_hz, partner=partner)
     half = round(_FILTER_S * rate_hz / 2)
     taps = fft.fftshift(
-        fft.irfft(response(settings.microphone, fft.rfftfreq(2 * half, 1 / rate_hz)))
+        fft.irfft(curve(settings.microphone.response_db)(fft.rfftfreq(2 * half, 1 / rate_hz)))
     )
     both = signal.fftconvolve(echoes, taps * signal.get_window("hann", 2 * half))
     return tracks.convolved(dry, both.astype(np.float32), lead + half)
