@@ -1,0 +1,84 @@
+"""`run`: one night through a rig and the detectors, scored."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bench.cores import job_count, single_threaded_libraries
+from bench.detectors.choosing import Choices, choose_detectors, scenario_overrides, set_parameters
+from bench.detectors.running import Conditions
+from bench.evaluation import evaluate
+from bench.nights import capturing
+from bench.nights.opening import open_night
+from bench.output import staged_folder
+from bench.progress import Progress, silent
+from bench.replay import run_command
+from bench.report.night import write_night_output
+from bench.results import Result, earlier_result_files, result_files
+from bench.rigs.instrument import Operator
+from bench.rigs.schema import load_rig
+from osa.errors import InputError
+
+
+def run(
+    source: str | Path,
+    *,
+    output: str | Path | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, object] | None = None,
+    detectors: Choices | None = None,
+    rig: str | Path = "software",
+    recording: str | Path | None = None,
+    timeout_s: float | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+    operator: Operator | None = None,
+) -> Result:
+    """Score detectors on a built-in scenario, a scenario file or a night folder.
+
+    `overrides` holds scenario keys and `detectors.NAME.KEY`. `recording` is a sound file that a
+    device made of the night's stimulus. Nothing is kept without `output`. A detector that breaks
+    is listed in the result's `errors`.
+    """
+    overrides = overrides or {}
+    conditions = Conditions(job_count(jobs), timeout_s, optional=not detectors, progress=progress)
+    rig_name, equipment = load_rig(rig)
+    if recording is not None and not equipment.is_software:
+        raise InputError(f"a recording takes the place of rig '{rig_name}'; give one or the other")
+    chosen = set_parameters(choose_detectors(detectors), overrides)
+    settings = {**equipment.overrides, **scenario_overrides(overrides)}
+    with ExitStack() as stack:
+        stack.enter_context(single_threaded_libraries())
+        folder = Path(stack.enter_context(TemporaryDirectory()) if output is None else output)
+        names = result_files(detector.name for detector in chosen)
+        stage = stack.enter_context(staged_folder(folder, names, earlier_result_files))
+        progress("night", 0)
+        night = stack.enter_context(
+            open_night(source, seed=seed, overrides=settings, threads=conditions.threads)
+        )
+        if recording is not None:
+            capture = capturing.from_recording(night, Path(recording), progress)
+            rig_name = "recording"
+        elif equipment.is_software:
+            capture = capturing.in_software(night)
+        else:
+            capture = capturing.through_hardware(night, equipment, folder, progress, operator)
+        evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name)
+        if output is not None:
+            progress("report", 0)
+            command = run_command(
+                source,
+                seed=night.manifest.seed,
+                overrides=overrides,
+                detectors=chosen if detectors else (),
+                more=_route(rig, recording),
+            )
+            write_night_output(stage, evaluation, command)
+    return evaluation.result
+
+
+def _route(rig: str | Path, recording: str | Path | None) -> list[str]:
+    if recording is not None:
+        return ["--recording", str(recording)]
+    return [] if rig == "software" else ["--rig", str(rig)]

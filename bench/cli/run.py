@@ -1,0 +1,64 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bench
+from bench.cli import options
+from bench.cli.terminal import progress_bar, say, show_table
+
+
+def run(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO|NIGHT", help="A built-in name, YAML file or night folder."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="[default: results/SCENARIO]"),
+    ] = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    detectors: options.Detectors = None,
+    rig: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="The devices that the night goes through.")
+    ] = "software",
+    recording: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="What a phone recorded of the night's stimulus."),
+    ] = None,
+    timeout: options.Timeout = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Play a night into detectors and score them.
+
+    Writes result.json, NAME.events.csv for each detector, and report.html.
+
+    Example: osa-bench run moderate --seed 7 --set room.noise_dba=35 --detector entropy
+    """
+    from bench.report import tables
+    from bench.results import REPORT_FILE
+
+    folder = output or options.default_output(source)
+    with progress_bar() as progress:
+        result = bench.run(
+            source,
+            output=folder,
+            seed=seed,
+            overrides=options.overrides(settings),
+            detectors=detectors,
+            rig=rig,
+            recording=recording,
+            timeout_s=options.duration_s("--timeout", timeout),
+            jobs=jobs,
+            progress=progress,
+        )
+    say(f"{result.scenario}, seed {result.seed}")
+    say(*tables.truth_lines(result.truth), *tables.rig_lines(result), "")
+    if result.detectors:
+        show_table(*tables.scores_table(result.detectors))
+        say("", *tables.LEGEND, tables.CAVEAT)
+    say(*tables.note_lines(result), f"Report: {folder / REPORT_FILE}")
+    options.raise_errors(result.errors)

@@ -1,0 +1,42 @@
+"""The bench's own detectors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from bench.detectors.base import Offer
+from bench.detectors.findings import describe_crash
+from bench.errors import DetectorError, RigError
+from bench.nights.channels import watched
+from osa.detectors.registry import load_detector
+from osa.errors import InputError
+from osa.findings import Findings
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    name: str
+    spec: str
+    values: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return load_detector(self.spec, self.values).parameters.model_dump(mode="json")
+
+    def with_parameters(self, values: Mapping[str, object]) -> "BuiltIn":
+        merged = {**self.values, **values}
+        load_detector(self.spec, merged)
+        return replace(self, values=merged)
+
+    def find(self, offer: Offer) -> Findings:
+        recording = offer.recording
+        if recording.audio is not None:
+            recording = replace(
+                recording, audio=watched(recording.audio, self.name, offer.progress)
+            )
+        try:
+            return load_detector(self.spec, self.values, threads=offer.threads)(recording)
+        except (InputError, RigError, OSError, Warning):
+            raise
+        except Exception as error:
+            raise DetectorError(describe_crash(error)) from error

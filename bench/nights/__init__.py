@@ -1,0 +1,1 @@
+"""Nights to score: freshly drawn, or stored in a folder."""

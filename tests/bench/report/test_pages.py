@@ -1,0 +1,18 @@
+import bench
+from osa import Event, Findings
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def test_the_night_report_draws_offline_and_keeps_text_as_text(show, write, tmp_path):
+    def noted(recording):
+        return Findings([Event(50, 15), Event(160, 12)], notes=[f"</script>{MARKUP}"])
+
+    scenario = write(f"{MARKUP}.yaml", "extends: smoke")
+    bench.run(scenario, output=tmp_path, detectors={"noted": noted, "broken": lambda r: MARKUP})
+    page = show(tmp_path / "report.html")
+    assert page.inner_text("h1") == f"{MARKUP}, seed 0"
+    assert page.locator("img").count() == 0
+    assert page.inner_text(".verdict tbody tr").split()[:4] == ["noted", "2", "50.0", "50.0"]
+    assert "Detector 'broken' returned" in page.inner_text(".error")
+    assert page.locator(".barlayer .point").count() == 5  # two true, one each found, false, missed
