@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
+from bench.devices.journal import Journal
 from bench.devices.oximeters.catalogue import PROTOCOLS
 from bench.devices.oximeters.emulator import Emulator
 from bench.devices.oximeters.finger import Finger
-from bench.devices.oximeters.reader import Reader
+from bench.devices.oximeters.reader import HEADER, Reader
 from bench.devices.oximeters.section import Faults, Oximeter
 from bench.devices.ports import PSEUDO_TERMINAL, Port, open_port
 from bench.devices.worker import Worker
@@ -29,10 +30,12 @@ class OximeterInstrument:
         self._night_s = setup.night_s
         self._protocol = PROTOCOLS[section.protocol]
         self._finger = Finger(setup.simulated, setup.night_s)
-        self._reader = Reader(self._protocol, setup.night_s)
+        self._journal = Journal(setup.folder / "oximeter.csv", header=HEADER)
+        self._reader = Reader(self._protocol, setup.night_s, self._journal.write)
         self._refused_bytes = 0
         with ExitStack() as stack:
             self._stack = stack
+            stack.callback(self._journal.close)
             self._outputs, self._input = self._connect()
             self._try_loop()
             self._announce(setup)
@@ -126,6 +129,8 @@ class OximeterInstrument:
         # It is usual for nobody to read the pseudo-terminal.
         if self._refused_bytes and self._section.port != PSEUDO_TERMINAL:
             yield f"the reader of {name} stalled, and up to {self._refused_bytes} bytes were lost"
+        if self._journal.fault:
+            yield self._journal.fault
         if dropped := self._reader.decoder.dropped_bytes:
             yield f"{dropped} of the bytes that came back belonged to no valid frame"
 

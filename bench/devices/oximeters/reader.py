@@ -1,7 +1,7 @@
 """A host for any of the protocols: it asks for the stream, and keeps one value a second."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import median_low
 
 import numpy as np
@@ -11,6 +11,7 @@ from osa import intervals
 from osa.events import Span
 from osa.recording import Floats, Recording, Signal
 
+HEADER = "time_s,spo2,pulse"
 KEEP_ALIVE_S = 5.0
 # A value that arrives further than this from when it was due is taken for a corrupted one.
 LONGEST_DELAY_S = 5
@@ -19,7 +20,11 @@ LONGEST_DELAY_S = 5
 class Reader:
     """Pure: it is told the time and what arrived, and returns the bytes to send."""
 
-    def __init__(self, protocol: Protocol, night_s: float) -> None:
+    def __init__(
+        self, protocol: Protocol, night_s: float, keep: Callable[[str], None] = lambda row: None
+    ) -> None:
+        """`keep` is given each second's row, under `HEADER`, as soon as it is complete."""
+        self._keep = keep
         self.decoder = protocol.decoder()
         self.frames = 0
         self._requests = protocol.requests
@@ -78,7 +83,8 @@ class Reader:
         samples, self._samples = self._samples, []
         if len(samples) >= self._quorum and 0 <= self._second < len(self._seconds):
             self._covered[self._second] = True
-            self._seconds[self._second] = _consensus(samples)
+            spo2, pulse = self._seconds[self._second] = _consensus(samples)
+            self._keep(f"{self._second},{spo2},{pulse}".replace("nan", ""))
 
     def _request(self, now_s: float) -> bytes:
         if now_s - self._asked_s < KEEP_ALIVE_S:

@@ -31,6 +31,8 @@ def test_the_night_is_read_back(play, setup, said, port, protocol):
     assert result.recording.pulse.values.tolist() == PULSE
     assert (result.excluded, result.notes) == ([], [])
     assert 0 < result.timing_error_s < 1
+    kept = (setup.folder / "oximeter.csv").read_text()
+    assert kept == "time_s,spo2,pulse\n0,97,60\n1,93,130\n2,88,75\n"
     assert ("is on /dev/" in "".join(said)) == (port == "pty")
 
 
