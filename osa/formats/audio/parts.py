@@ -6,11 +6,14 @@ from itertools import pairwise
 from pathlib import Path
 
 from osa.errors import InputError
-from osa.formats.files import FileError, PathLike, blaming
+from osa.formats.files import FileError, PathLike, Source, blaming
 
 SUFFIXES = (
     *(".wav", ".w64", ".rf64", ".flac", ".aif", ".aiff", ".caf", ".ogg", ".oga", ".opus"),
     *(".mp3", ".m4a", ".mp4", ".aac", ".3gp", ".3gpp", ".amr", ".webm"),
+)
+_SIGNATURE = re.compile(
+    rb"RIFF|riff|RF64|fLaC|OggS|FORM|caff|ID3[\2-\4]|#!AMR|\0...ftyp", re.DOTALL
 )
 # A number longer than this is a date or a time, which leaves no way to tell a missing part.
 _COUNTER_DIGITS = 5
@@ -26,6 +29,16 @@ def find_parts(paths: Sequence[PathLike]) -> list[Path]:
         for earlier, later in pairwise(parts):
             _check_follows(earlier, later)
     return parts
+
+
+def is_audio(path: Path) -> bool:
+    """Whether a file begins as sound does, or a folder or pattern holds sound and no table."""
+    if path.is_dir():
+        suffixes = {file.suffix.lower() for file in path.iterdir()}
+        return bool(suffixes & set(SUFFIXES)) and ".csv" not in suffixes
+    if "*" in path.name and not path.exists():
+        return True
+    return path.suffix.lower() in SUFFIXES or bool(_SIGNATURE.match(Source.at(path).head(8)))
 
 
 def next_part(path: Path) -> Path | None:

@@ -1,9 +1,10 @@
 """Reading EDF, with the gaps of EDF+D kept as gaps."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,9 +14,11 @@ import numpy as np
 from osa.errors import InputError
 from osa.events import Event
 from osa.formats import limits
+from osa.formats.clock import Clock
 from osa.formats.edf.annotations import read_annotation_lists
 from osa.formats.edf.stamp import NO_START, stamped_samples
 from osa.formats.files import PathLike, Source, blaming, quoted, warn
+from osa.formats.tables.stamps import read_clock
 from osa.recording import Floats, Signal
 
 
@@ -27,7 +30,7 @@ def is_edf(source: Source) -> bool:
 def read_signals(path: PathLike) -> dict[str, Signal]:
     """Every signal of a file by its label, in the file's own units."""
     file = EdfFile(path)
-    return {label: file.signal(label) for label in file.labels}
+    return {label: file.signal(label) for label in file.labels if file.rate_hz(label)}
 
 
 class EdfFile:
@@ -54,15 +57,24 @@ class EdfFile:
         return [Event(a.onset_s - self._first_s, a.duration_s, a.type) for a in self._annotations]
 
     @property
-    def start(self) -> datetime | None:
-        """The wall time of the first record. In the year 1985 only the time of day is meant."""
+    def clock(self) -> Clock | None:
+        """The wall time of the first record. Anonymised files keep only the time of day."""
         written = Source.at(self.name).head(184)[168:].decode("latin-1").replace(" ", "0")
-        try:
-            day, month, year, *time = (int(written[at : at + 2]) for at in (0, 3, 6, 8, 11, 14))
-            start = datetime(year + (1900 if year >= 85 else 2000), month, day, *time)  # type: ignore[arg-type]
-        except ValueError:
+        start = read_clock(f"{written[:8]} {re.sub('[^0-9]', ':', written[8:])}", "dmy")
+        if start is None or start.readings == (NO_START,):
             return None
-        return None if start == NO_START else start + timedelta(seconds=self._first_s)
+        has_date = start.has_date and start.readings[0].date() != NO_START.date()
+        return replace(start, has_date=has_date).later(self._first_s)
+
+    @property
+    def can_hold_annotations(self) -> bool:
+        return bool(self._onsets_s)
+
+    def rate_hz(self, label: str) -> float:
+        """0 for a signal in a file of annotations alone."""
+        with self._reading():
+            rate_hz = float(self._signals[label].sampling_frequency)
+            return rate_hz if 0 < rate_hz < np.inf else 0.0
 
     def unit(self, label: str) -> str:
         return self._signals[label].physical_dimension.strip()
@@ -74,8 +86,7 @@ class EdfFile:
     def signal(self, label: str) -> Signal:
         with self._reading():
             stored = self._signals[label]
-            rate_hz = float(stored.sampling_frequency)
-            if not 0 < rate_hz < np.inf:
+            if not (rate_hz := self.rate_hz(label)):
                 raise InputError(f"the signal {quoted(label)} has no sampling rate")
             limits.check(self.duration_s * rate_hz, limits.MAX_SAMPLES, "samples")
             return Signal(self._placed(_physical(stored), rate_hz), rate_hz)

@@ -1,29 +1,46 @@
-"""Reading events."""
+"""Telling what a file of events is, and handing it to its reader."""
 
-import csv
-import io
+import math
+from dataclasses import replace
+from pathlib import Path
 
 from osa.errors import InputError
 from osa.events import Event
-from osa.formats.events.cells import from_cell, text_of
-from osa.formats.events.writing import COLUMNS
-from osa.formats.files import PathLike, blaming
-from osa.formats.text import read_text
+from osa.formats.edf.reading import EdfFile, is_edf
+from osa.formats.events.from_table import read_table
+from osa.formats.events.from_xml import is_xml, read_xml
+from osa.formats.events.rows import EventsFile, understand
+from osa.formats.files import PathLike, Source, blaming, warn
+from osa.formats.options import AS_WRITTEN, ReadOptions
+from osa.formats.tables.table import Table
 
 
-def read_events(path: PathLike) -> list[Event]:
-    """The rows of an events file, in the file's order."""
-    header, *rows = list(csv.reader(io.StringIO(read_text(path)))) or [[]]
+def read_events(path: PathLike, options: ReadOptions = AS_WRITTEN) -> list[Event]:
+    """Every row, in the file's order. A label that is not understood stays as the row's type."""
+    file = read_events_file(path, options)
+    if file.records:
+        warn(path, f"holds {len(file.records)} nights together. Choose one with --record")
+    if file.starts_at_first_row:
+        warn(path, f"has clock times but no start, so time 0 is its first row, at {file.clock}")
+    return list(file.rows)
+
+
+def read_events_file(path: PathLike, options: ReadOptions = AS_WRITTEN) -> EventsFile:
+    """The rows of a file, with what it says of their clock and what was not understood."""
     with blaming(path):
-        if tuple(header[:3]) != COLUMNS:
-            raise InputError("expected the columns onset, duration and type")
-        try:
-            return [_event(header, row) for row in rows if row]
-        except (ValueError, IndexError) as error:
-            raise InputError("expected an onset and a duration in seconds in each row") from error
+        source = Source.at(Path(path))
+        if is_edf(source):
+            file = EdfFile(path, encoding=options.encoding)
+            if not file.can_hold_annotations:
+                raise InputError("plain EDF, which holds no events. Give the file of annotations")
+            return read_annotations(file, options)
+        if is_xml(source):
+            return read_xml(source, options)
+        return read_table(Table(source, options))
 
 
-def _event(header: list[str], row: list[str]) -> Event:
-    further = zip(header[3:], row[3:], strict=False)
-    details = {text_of(name): from_cell(cell) for name, cell in further if cell}
-    return Event(float(row[0]), float(row[1]), text_of(row[2]), details)
+def read_annotations(file: EdfFile, options: ReadOptions) -> EventsFile:
+    """A position or stage that is a mere mark lasts until the next."""
+    rows = [replace(row, duration_s=row.duration_s or math.nan) for row in file.annotations]
+    with blaming(file.name):
+        return understand(EventsFile(rows, file.clock, file.duration_s or None), options, file.name)

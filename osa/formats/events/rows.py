@@ -1,0 +1,124 @@
+"""A file's rows, and what they come to once their labels are understood."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+
+from osa import intervals
+from osa.errors import InputError
+from osa.events import POSITIONS, RESPIRATORY_TYPES, STAGES, Event
+from osa.formats import limits
+from osa.formats.clock import Clock
+from osa.formats.events.labels import TYPES, classify, looks_respiratory
+from osa.formats.files import quoted, warn
+from osa.formats.options import ReadOptions
+
+EPOCH_S = 30.0
+# No night's typical apnea is longer. More means milliseconds or samples.
+_LONGEST_MEDIAN_S = 1000.0
+
+
+@dataclass(frozen=True)
+class EventsFile:
+    """`rows` are in the file's order. A label that is not understood stays as its row's type.
+
+    `clock` is the clock time of time 0, and `duration_s` the length of the recording, where the
+    file gives them. `starts_at_first_row` says that the file has clock times but no start, so
+    that time 0 is merely its earliest row. `records` names the nights of a table that has several.
+    """
+
+    rows: Sequence[Event]
+    clock: Clock | None = None
+    duration_s: float | None = None
+    starts_at_first_row: bool = False
+    records: Sequence[str] = ()
+
+    @property
+    def known(self) -> list[Event]:
+        return [row for row in self.rows if row.type in TYPES]
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        """The labels that are not understood, with their counts, the commonest first."""
+        return dict(Counter(row.type for row in self.rows if row.type not in TYPES).most_common())
+
+    def later(self, seconds: float) -> "EventsFile":
+        """With every time moved, as when time 0 is `seconds` earlier."""
+        if not seconds:
+            return self
+        return replace(
+            self,
+            rows=[_moved(row, seconds) for row in self.rows],
+            clock=self.clock.later(-seconds) if self.clock else None,
+            duration_s=None if self.duration_s is None else self.duration_s + seconds,
+        )
+
+
+def understand(
+    file: EventsFile, options: ReadOptions, name: str, context: str | None = None
+) -> EventsFile:
+    """Give each row its type, and a length where it has NaN. `context` is as for `classify`."""
+    limits.check(len(file.rows), limits.MAX_EVENTS, "events")
+    types = _types({row.type for row in file.rows}, options, context)
+    rows = _with_lengths([replace(row, type=types[row.type]) for row in file.rows], file.duration_s)
+    if doubtful := sorted(t for t in set(types.values()) - set(TYPES) if looks_respiratory(t)):
+        mapped = {_as_typed(label) for label in options.labels}
+        if unmapped := [quoted(label) for label in doubtful if _as_typed(label) not in mapped]:
+            listed = ", ".join(unmapped[:5])
+            warn(name, f"{listed} may be respiratory but is not counted. Use --label LABEL=TYPE")
+    return replace(file, rows=rows)
+
+
+def check_seconds(file: EventsFile, name: str) -> None:
+    """For times that were bare numbers: whether seconds make sense of them."""
+    lengths_s = [row.duration_s for row in intervals.of_type(file.rows, *RESPIRATORY_TYPES)]
+    typical_s = median(lengths_s) if lengths_s else 0
+    advice = "If its times are not in seconds, give --time-unit"
+    if typical_s > _LONGEST_MEDIAN_S and len(lengths_s) > 1:
+        raise InputError(f"its typical event would last {typical_s:,.0f} s. {advice}")
+    if 0 < typical_s < 1 and len(lengths_s) > 4:
+        warn(name, f"its typical event lasts only {typical_s:.2g} s. {advice}")
+
+
+def _as_typed(label: str) -> str:
+    return "".join(filter(str.isalnum, label.casefold()))
+
+
+def _types(labels: set[str], options: ReadOptions, context: str | None) -> dict[str, str]:
+    limits.check(len(labels), limits.MAX_LABELS, "different labels")
+    found = {label: classify(label, options.labels, context) for label in labels}
+    # R is REM among stages, but could be the right side where there is an L too.
+    if "nrem" in found.values() and not {"L", "l"} & labels:
+        for letter in {"R", "r"} & labels:
+            found[letter] = classify(letter, options.labels, "stage")
+    ignored = {label: f"{label} (ignored)" for label in labels if label in TYPES}
+    return {label: kind or ignored.get(label, label) for label, kind in found.items()}
+
+
+def _with_lengths(rows: list[Event], end_s: float | None) -> list[Event]:
+    """A position or stage without a length lasts until the next."""
+    last_s = end_s or max((r.onset_s + _or_zero(r.duration_s) for r in rows), default=0.0)
+    for family in (POSITIONS, STAGES):
+        members = [index for index, row in enumerate(rows) if row.type in family]
+        members.sort(key=lambda index: rows[index].onset_s)
+        if not members:
+            continue
+        final_s = rows[members[-1]].onset_s + EPOCH_S if family is STAGES else last_s
+        ends_s = [*(rows[index].onset_s for index in members[1:]), final_s]
+        for index, until_s in zip(members, ends_s, strict=True):
+            if math.isnan(rows[index].duration_s):
+                length_s = max(0.0, until_s - rows[index].onset_s)
+                rows[index] = replace(rows[index], duration_s=length_s)
+    return [replace(row, duration_s=0.0) if math.isnan(row.duration_s) else row for row in rows]
+
+
+def _or_zero(seconds: float) -> float:
+    return 0.0 if math.isnan(seconds) else seconds
+
+
+def _moved(row: Event, seconds: float) -> Event:
+    nadir_s = row.details.get("nadir_s")
+    moved = {"nadir_s": nadir_s + seconds} if isinstance(nadir_s, float) else {}
+    return replace(row, onset_s=row.onset_s + seconds, details={**row.details, **moved})

@@ -1,0 +1,124 @@
+"""Sensor data in a text table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from osa.errors import InputError
+from osa.formats.clock import DAY_S
+from osa.formats.files import warn
+from osa.formats.names import heading, plain
+from osa.formats.sensors import acceleration, oximetry
+from osa.formats.sensors.channels import Channels, Kinds
+from osa.formats.sensors.sampling import to_signal
+from osa.formats.sensors.series import Series, read_series
+from osa.formats.tables.table import Table
+from osa.recording import Recording, Signal
+
+
+def has_sensors(table: Table) -> bool:
+    return bool(axis_columns(table) or _with_psg_columns(table).find("spo2"))
+
+
+def read_table(table: Table, kinds: Kinds) -> Channels:
+    """The channels of `kinds` that the table has. If it has none, the error says what it lacks."""
+    table = _with_psg_columns(table)
+    axes = axis_columns(table) if "acceleration" in kinds else []
+    oximeter = _oximeter_columns(table) if "spo2" in kinds else []
+    if not axes and not oximeter:
+        if "spo2" in kinds:
+            raise table.lacks("SpO2" if len(kinds) == 1 else "SpO2 or acceleration", "spo2")
+        raise table.lacks("acceleration", next(axis for axis in "xyz" if not table.find(axis)))
+    series = _from_its_start(read_series(table, [*axes, *oximeter]), table.source.name)
+    motion, spo2, pulse, name = None, None, None, table.source.name
+    if axes:
+        motion = motion_signal(replace(series, values=series.values[:, :3]), name)
+        motion = acceleration.in_bench_terms(motion, axis_unit(table), table.options)
+    if oximeter:
+        spo2, pulse = _oximeter_signals(replace(series, values=series.values[:, len(axes) :]), name)
+    return Channels(Recording(None, motion, spo2, pulse), series.clock)
+
+
+def axis_columns(table: Table) -> list[int]:
+    """The columns x, y and z. Of several sets, the one likeliest to include gravity."""
+
+    def rank(column: int) -> tuple[bool, bool]:
+        title = plain(table.headings[column].title)
+        return title.startswith(("lin", "user")), not title.startswith(("gf", "total"))
+
+    found = [table.find(axis) for axis in "xyz"]
+    return [min(columns, key=rank) for columns in found] if all(found) else []
+
+
+def axis_unit(table: Table) -> str | None:
+    units = {table.headings[column].unit for column in axis_columns(table)} - {None}
+    if len(units) > 1:
+        raise InputError("its axes are in different units. Choose them with --column x=NAME")
+    return next(iter(units), None)
+
+
+def motion_signal(series: Series, name: str) -> Signal:
+    """Rows without acceleration belong to another sensor, or are short holes to bridge."""
+    is_blank = np.isnan(series.values).all(axis=1)
+    if is_blank.any() and not is_blank.all():
+        series = replace(series, times_s=series.times_s[~is_blank], values=series.values[~is_blank])
+    return to_signal(series, name, slowest_hz=acceleration.SLOWEST_HZ, smooth=True)
+
+
+def _with_psg_columns(table: Table) -> Table:
+    """A PSG export names its one signal above the rows, which have no header."""
+    signal = table.fact("signaltype", "signalid", "signal", "channel") or ""
+    if table.layout.has_header or heading(signal).role != "spo2":
+        return table
+    is_timed = bool(table.sample) and sum(bool(cell.strip()) for cell in table.sample[0]) > 1
+    columns = {"time": "1", "spo2": "2"} if is_timed else {"spo2": "1"}
+    return Table(table.source, replace(table.options, columns=columns))
+
+
+def _oximeter_columns(table: Table) -> list[int]:
+    """SpO2, then pulse if there is one."""
+    table.check_choices("spo2", "pulse")
+    candidates = table.find("spo2")
+    if not candidates:
+        return []
+    spo2 = next((column for column in candidates if _has_readings(table, column)), candidates[0])
+    if len(candidates) > 1:
+        others = ", ".join(table.title(column) for column in candidates if column != spo2)
+        warn(
+            table.source.name,
+            f"read SpO2 from {table.title(spo2)}, not {others}. Choose with --column spo2=NAME",
+        )
+    return [spo2, *_pulse_beside(table, spo2, table.find("pulse"))]
+
+
+def _has_readings(table: Table, column: int) -> bool:
+    return bool((table.numbers.read(table.examples(column), "%") > 0).any())
+
+
+def _pulse_beside(table: Table, spo2: int, pulses: Sequence[int]) -> list[int]:
+    """Of several oximeters, the pulse with the same number as the SpO2."""
+    number = plain(table.headings[spo2].title)[-1:]
+    same = [column for column in pulses if plain(table.headings[column].title)[-1:] == number]
+    return [*same, *pulses][:1]
+
+
+def _oximeter_signals(series: Series, name: str) -> tuple[Signal, Signal | None]:
+    filled = ~np.isnan(series.values[:, 0])
+    if filled.sum() > 2 and not (filled[1:] & filled[:-1]).any():
+        # The rows in between belong to a faster sensor.
+        series = replace(series, times_s=series.times_s[filled], values=series.values[filled])
+    both = to_signal(series, name, slowest_hz=oximetry.SLOWEST_HZ, smooth=False)
+    spo2 = replace(both, values=oximetry.clean_spo2(both.values[:, 0], name))
+    if both.values.shape[1] == 1:
+        return spo2, None
+    return spo2, replace(both, values=oximetry.clean_pulse(both.values[:, 1]))
+
+
+def _from_its_start(series: Series, name: str) -> Series:
+    """Times that begin days from zero count from something else, such as the phone's start-up."""
+    first_s = float(series.times_s[0])
+    if abs(first_s) < DAY_S:
+        return series
+    warn(name, f"its times begin at {first_s:.6g} s, which was taken as time 0")
+    return replace(series, times_s=series.times_s - first_s, clock=None)

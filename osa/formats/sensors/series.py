@@ -1,0 +1,183 @@
+"""Columns of a table with their times, as written."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from osa.errors import InputError
+from osa.formats import limits
+from osa.formats.clock import DAY_S, Clock
+from osa.formats.files import quoted, warn
+from osa.formats.tables.numbers import is_missing
+from osa.formats.tables.table import Block, Table
+from osa.formats.tables.times import Seconds, TimeReader, is_elapsed, stated_start
+from osa.recording import Samples
+
+_CELL_UNITS = r"%|bpm|/min|g|m/s\^?2"
+_RATE_KEYS = ("samplerate", "samplingrate", "samplingfrequency", "sampleratehz", "samplingratehz")
+_HOUR_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """One row of `values` for each of `times_s`, which never fall but may repeat or be uneven.
+
+    `is_unit_assumed` says that the times were bare numbers, taken for seconds.
+    """
+
+    times_s: Seconds
+    values: Samples
+    clock: Clock | None = None
+    is_unit_assumed: bool = False
+
+
+def read_series(table: Table, columns: Sequence[int]) -> Series:
+    table.check_choices("time", "date")
+    table.numbers.learn(row[column] for row in table.sample for column in columns)
+    candidates = [column for column in table.find("time", "onset") if table.examples(column)]
+    candidates = candidates or table.find("date") or _unix_epochs(table)
+    if not candidates:
+        return _counted(table, columns)
+    column = next((c for c in candidates if is_elapsed(table, c)), candidates[0])
+    reader = TimeReader(table, column)
+    times_s, values = _Rows(table, columns).read(reader, column)
+    if not reader.is_numeric and reader.kind != "elapsed":
+        _follow_the_clock(times_s, reader, table.source.name)
+    times_s, values = _in_order(times_s, values)
+    clock = reader.zero
+    if reader.is_time_of_day and reader.kind is None and times_s[0] == 0:
+        clock = None
+    if clock is None:
+        clock = _clock_beside(table, column, candidates) or stated_start(table)
+        return Series(times_s, values, clock, reader.is_numeric and reader.unit is None)
+    first_s = float(times_s[0])
+    times_s -= first_s
+    return Series(times_s, values, clock.later(first_s))
+
+
+def _unix_epochs(table: Table) -> list[int]:
+    return [column for column in table.find("epoch") if not is_elapsed(table, column)]
+
+
+def _counted(table: Table, columns: Sequence[int]) -> Series:
+    """A table without times, whose rate is stated above it or by the user."""
+    stated = re.fullmatch(
+        r"([0-9]+(?:[.,][0-9]+)?)\s*(?:hz)?", (table.fact(*_RATE_KEYS) or "").lower()
+    )
+    rate_hz = float(stated[1].replace(",", ".")) if stated else table.options.rate_hz
+    if not rate_hz:
+        raise InputError(f"{table.lacks('times', 'time')}, or give the rate with --rate")
+    _, values = _Rows(table, columns).read(None, 0)
+    return Series(np.arange(len(values)) / rate_hz, values, stated_start(table))
+
+
+def _clock_beside(table: Table, column: int, candidates: Sequence[int]) -> Clock | None:
+    """Time 0 of a column of elapsed time, by another column that gives clock times."""
+    for other in set(candidates) - {column}:
+        reader, first = TimeReader(table, other), table.sample[0]
+        dates = [first[date] for date in table.find("date")[:1]]
+        gap_s = reader.read([first[other]], dates) - TimeReader(table, column).read([first[column]])
+        if reader.zero and abs(gap_s[0]) < limits.MAX_DURATION_S:
+            return reader.zero.later(gap_s[0])
+    return None
+
+
+class _Rows:
+    """Gathers a table's rows, and keeps count of those that it cannot use."""
+
+    def __init__(self, table: Table, columns: Sequence[int]) -> None:
+        self._table, self._columns = table, columns
+        self._words, self._first_word = 0, ""
+        self._untimed, self._first_untimed = 0, ""
+
+    def read(self, reader: TimeReader | None, column: int) -> tuple[Seconds, Samples]:
+        # A bytearray grows in place, where joining arrays would hold the night twice.
+        times, values = bytearray(), bytearray()
+        dates = [date for date in self._table.find("date")[:1] if date != column]
+        for block in self._table.blocks():
+            numbers = np.column_stack(
+                [self._table.numbers.read(block.column(c), _CELL_UNITS) for c in self._columns]
+            )
+            if reader is None:
+                times_s = np.array([0 if self._is_sample(row) else np.nan for row in block.rows])
+            else:
+                times_s = reader.read(block.column(column), *map(block.column, dates))
+                self._count_untimed(block, column, times_s, numbers)
+            kept = ~np.isnan(times_s)
+            self._count_words(block, np.isnan(numbers) & kept[:, None])
+            times += times_s[kept].astype(np.float64).tobytes()
+            values += numbers[kept].astype(np.float32).tobytes()
+            limits.check(len(times) / 8, limits.MAX_SAMPLES, "rows")
+        self._report(len(times) // 8)
+        return np.frombuffer(times), np.frombuffer(values, np.float32).reshape(len(times) // 8, -1)
+
+    def _is_sample(self, row: Sequence[str]) -> bool:
+        """Without times, a dropped row would shift all that follow, so only blank lines go."""
+        return len(row) == 1 or any(cell.strip() for cell in row)
+
+    def _count_untimed(self, block: Block, column: int, times_s: Seconds, numbers: Seconds) -> None:
+        for row in np.flatnonzero(np.isnan(times_s) & ~np.isnan(numbers).all(axis=1)).tolist():
+            cell = quoted(block.rows[row][column])
+            self._first_untimed = self._first_untimed or f"{cell} on line {block.line(row)}"
+            self._untimed += 1
+
+    def _count_words(self, block: Block, unread: NDArray[np.bool_]) -> None:
+        for row, index in np.argwhere(unread).tolist():
+            cell = block.rows[row][self._columns[index]]
+            if not is_missing(cell):
+                self._first_word = self._first_word or f"{quoted(cell)} on line {block.line(row)}"
+                self._words += 1
+
+    def _report(self, rows: int) -> None:
+        name = self._table.source.name
+        if self._untimed > max(3, rows / 10) or (self._untimed and not rows):
+            raise InputError(
+                f"{self._untimed:,} rows have no time that can be read, such as "
+                f"{self._first_untimed}. If the times are elsewhere, give --column time=NAME"
+            )
+        if not rows:
+            raise InputError("the table has no rows of data")
+        if self._words > rows * len(self._columns) / 2:
+            raise InputError(f"expected numbers, but found text such as {self._first_word}")
+        if self._untimed:
+            warn(name, f"left out {self._untimed} row(s) with no time, first {self._first_untimed}")
+        if self._words:
+            warn(name, f"took {self._words:,} cell(s) of text as missing, first {self._first_word}")
+
+
+def _follow_the_clock(times_s: Seconds, reader: TimeReader, name: str) -> None:
+    """Count on through midnight, and through a change to or from summer time."""
+    steps_s = np.diff(times_s)
+    if reader.is_time_of_day:
+        corrections_s = -DAY_S * np.rint(steps_s / DAY_S)
+    else:
+        # Some programs write the date of the evening on every row.
+        corrections_s = np.where(np.abs(steps_s + DAY_S) < _HOUR_S, DAY_S, 0.0)
+    usual_s = float(np.median(steps_s)) if len(steps_s) else 0.0
+    if reader.zero and not reader.zero.has_zone:
+        for row in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - _HOUR_S) <= usual_s):
+            hour, past_s = divmod((times_s[row + 1]) % DAY_S, _HOUR_S)
+            if 1 <= hour <= 4 and past_s <= max(usual_s, 1):
+                corrections_s[row] -= _HOUR_S * np.sign(steps_s[row])
+                warn(name, f"took the jump to {hour:02.0f}:00 for a change of the clocks")
+    times_s[1:] += np.cumsum(corrections_s)
+
+
+def _in_order(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
+    """Rows may be newest first, or arrive a little out of turn. A clock that restarts is refused."""
+    if (times_s[1:] >= times_s[:-1]).all():
+        return times_s, values
+    if (times_s[1:] <= times_s[:-1]).all():
+        return times_s[::-1].copy(), values[::-1].copy()
+    steps_s = np.diff(times_s)
+    worst = int(steps_s.argmin())
+    if -steps_s[worst] > max(1.0, 5 * np.median(np.abs(steps_s))):
+        raise InputError(
+            f"time runs back by {-steps_s[worst]:.6g} s after {worst + 1:,} rows of data. "
+            "Sort the rows by time, or split the file if it holds two recordings"
+        )
+    order = times_s.argsort(kind="stable")
+    return times_s[order], values[order]

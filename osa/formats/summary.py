@@ -1,0 +1,156 @@
+"""How a file was understood: what `osa-bench inspect --json` prints."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from osa.errors import InputWarning
+from osa.events import POSITIONS, RESPIRATORY_TYPES, STAGES
+from osa.formats.audio import read_audio
+from osa.formats.audio.parts import is_audio
+from osa.formats.clock import Clock
+from osa.formats.edf.reading import EdfFile, is_edf
+from osa.formats.events.from_table import read_table
+from osa.formats.events.from_xml import is_xml, read_xml
+from osa.formats.events.reading import read_annotations
+from osa.formats.events.rows import EventsFile
+from osa.formats.files import PathLike, Source, blaming
+from osa.formats.options import AS_WRITTEN, ReadOptions
+from osa.formats.sensors import exports, from_edf
+from osa.formats.sensors.channels import ALL_KINDS, Channels
+from osa.formats.sensors.from_table import has_sensors
+from osa.formats.sensors.reading import read_channels
+from osa.formats.tables.table import Table
+from osa.intervals import total_s
+from osa.recording import Audio, Floats, Recording, Signal
+
+Summary = dict[str, Any]
+
+_LEVEL_SPANS = 60
+
+
+def summarise(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Summary:
+    """Channels in the bench's units and axes, rows counted by type, and every assumption made."""
+    with warnings.catch_warnings(record=True) as caught, blaming(path):
+        warnings.simplefilter("always", InputWarning)
+        found = _summarise(Path(path), options)
+    notes = [str(each.message) for each in caught if each.category is InputWarning]
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, InputWarning, stacklevel=2)
+    empty = {"start": None, "channels": [], **_counts(EventsFile([]))}
+    return {"format_version": 1, **empty, **found, "warnings": list(dict.fromkeys(notes))}
+
+
+def _summarise(path: Path, options: ReadOptions) -> Summary:
+    if (path / "sensors.edf").is_file() and (path / "audio.flac").is_file():
+        return _night(path, options)
+    if is_audio(path):
+        return {"channels": [_audio(read_audio(path, channel=options.audio_channel))]}
+    if path.is_dir() or exports.is_zip(source := Source.at(path)):
+        return _sensors(read_channels(path, ALL_KINDS, options))
+    if is_edf(source):
+        return _edf(EdfFile(path, encoding=options.encoding), options)
+    if is_xml(source):
+        return _events(read_xml(source, options))
+    table = Table(source, options)
+    if has_sensors(table) and not (table.find("duration", "end") and table.find("onset", "time")):
+        return _sensors(read_channels(path, ALL_KINDS, options))
+    if table.layout.has_header and not table.find(
+        "onset", "duration", "end", "type", "stage", "position"
+    ):
+        raise table.lacks("SpO2, acceleration or events", "ROLE")
+    return _events(read_table(table))
+
+
+def _night(folder: Path, options: ReadOptions) -> Summary:
+    parts = [folder / name for name in ("audio.flac", "sensors.edf", "truth/events.csv")]
+    found = [_summarise(part, options) for part in parts if part.is_file()]
+    channels = [channel for part in found for channel in part.get("channels", [])]
+    return {**found[-1], "channels": channels}
+
+
+def _edf(file: EdfFile, options: ReadOptions) -> Summary:
+    unused = set(file.labels) - set(from_edf.labels_used(file, options))
+    return {
+        **_events(read_annotations(file, options)),
+        **_sensors(from_edf.read_edf(file, ALL_KINDS, options)),
+        "other_signals": [
+            {"label": label, "rate_hz": file.rate_hz(label), "unit": file.unit(label)}
+            for label in file.labels
+            if label in unused and file.rate_hz(label)
+        ],
+    }
+
+
+def _events(file: EventsFile) -> Summary:
+    records = {"records": list(file.records)} if file.records else {}
+    ends_s = [row.end_s for row in file.known]
+    span = [min(row.onset_s for row in file.known), max(ends_s)] if ends_s else None
+    start = None if file.clock and file.clock.may_be_elapsed else file.clock
+    return {"start": _start(start), **_counts(file), "rows_span_s": span, **records}
+
+
+def _counts(file: EventsFile) -> Summary:
+    types = Counter(row.type for row in file.known)
+    families = {"events": RESPIRATORY_TYPES, "positions": POSITIONS, "stages": STAGES}
+    counts = {name: _of(types, family) for name, family in families.items()}
+    others = set(types).difference(*families.values())
+    return {**counts, "other_rows": _of(types, others), "left_out": file.left_out}
+
+
+def _of(counts: Counter[str], types: Iterable[str]) -> dict[str, int]:
+    return {kind: counts[kind] for kind in sorted(types) if counts[kind]}
+
+
+def _sensors(channels: Channels) -> Summary:
+    return {"start": _start(channels.clock), "channels": _signals(channels.recording)}
+
+
+def _signals(recording: Recording) -> list[Summary]:
+    found = []
+    if motion := recording.acceleration:
+        axes = zip("xyz", motion.values.T, strict=True)
+        found += [_channel(f"accel_{axis}", "m/s2", motion, values) for axis, values in axes]
+    for kind, unit, signal in (("spo2", "%", recording.spo2), ("pulse", "bpm", recording.pulse)):
+        found += [_channel(kind, unit, signal, signal.values)] if signal else []
+    return found
+
+
+def _channel(kind: str, unit: str, signal: Signal, values: Floats) -> Summary:
+    present = values[~np.isnan(values)]
+    return {
+        "kind": kind,
+        "unit": unit,
+        "rate_hz": float(signal.rate_hz),
+        "start_s": round(signal.start_s, 6),
+        "duration_s": round(signal.span.duration_s, 6),
+        "median": round(float(np.median(present)), 4) if len(present) else None,
+        "missing_fraction": (len(values) - len(present)) / len(values) if len(values) else None,
+    }
+
+
+def _audio(audio: Audio) -> Summary:
+    """The level is that of seconds spread over the whole, so that a night need not be read."""
+    firsts = np.unique(
+        np.linspace(0, max(0, audio.frames - audio.rate_hz), _LEVEL_SPANS).astype(int)
+    )
+    seconds = (audio.source(n, min(n + audio.rate_hz, audio.frames)) for n in firsts.tolist())
+    power = float(np.mean([np.square(second, dtype=np.float64).mean() for second in seconds]))
+    return {
+        "kind": "audio",
+        "unit": "full scale",
+        "rate_hz": float(audio.rate_hz),
+        "start_s": audio.start_s,
+        "duration_s": round(audio.span.duration_s, 6),
+        "median": None,
+        "missing_fraction": total_s(audio.gaps) / audio.span.duration_s,
+        "level_dbfs": round(10 * float(np.log10(power)), 1) if power else None,
+    }
+
+
+def _start(clock: Clock | None) -> str | None:
+    return None if clock is None else str(clock)

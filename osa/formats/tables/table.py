@@ -1,0 +1,145 @@
+"""A text table, read in blocks so that its length does not matter."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import TextIO
+
+from osa.errors import InputError
+from osa.formats import limits
+from osa.formats.files import Source, quoted, warn
+from osa.formats.names import Heading, plain
+from osa.formats.options import ReadOptions
+from osa.formats.tables.layout import find_layout, is_value, split_rows
+from osa.formats.tables.numbers import NumberReader
+from osa.formats.text import open_text
+
+_HEAD_LINES = 300
+_BLOCK_ROWS = 2000
+_MAX_COLUMNS = 1000
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows, empty ones included, each at least as wide as the header."""
+
+    first_line: int
+    rows: Sequence[Sequence[str]]
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def line(self, row: int) -> int:
+        breaks = sum(cell.count("\n") for cells in self.rows[:row] for cell in cells)
+        return self.first_line + row + breaks
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"line {self.line(row)}: {problem}")
+
+
+class Table:
+    """Columns are found by role (see `names`), and are given as indexes into a row."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        limits.check(source.size_bytes, limits.MAX_TABLE_BYTES, "bytes")
+        self.source, self.options = source, options
+        with open_text(source, encoding=options.encoding) as text:
+            head = list(islice(_lines(text), _HEAD_LINES))
+        try:
+            self.layout = find_layout(head, options.columns)
+        except csv.Error as error:
+            raise InputError(f"not a table: {error}") from error
+        limits.check(len(self.headings), _MAX_COLUMNS, "columns")
+        mark = {"point": ".", "comma": ",", None: None}[options.decimal]
+        self.numbers = NumberReader(self.layout.delimiter, mark)
+        first = next(self.blocks(), Block(1, [])).rows
+        self.sample = list(islice((row for row in first if any(map(is_value, row))), 200))
+
+    @property
+    def headings(self) -> Sequence[Heading]:
+        return self.layout.headings
+
+    def find(self, *roles: str) -> list[int]:
+        """The column that the user chose for one of `roles`, or else all with such a title."""
+        for role in roles:
+            if (chosen := self.chosen(role)) is not None:
+                return [chosen]
+        taken = {self.chosen(role) for role in self.options.columns}
+        titled = [(n, heading.role) for n, heading in enumerate(self.headings) if n not in taken]
+        return [index for role in roles for index, named in titled if named == role]
+
+    def chosen(self, role: str) -> int | None:
+        name = self.options.columns.get(role, "")
+        for index, heading in enumerate(self.headings):
+            if name and (name == str(index + 1) or plain(name) == plain(heading.title) != ""):
+                return index
+        return None
+
+    def check_choices(self, *roles: str) -> None:
+        """A choice that misses is no error, as it may be meant for another file of the command."""
+        for role in roles:
+            if role in self.options.columns and self.chosen(role) is None:
+                name = quoted(self.options.columns[role])
+                warn(self.source.name, f"has no column {name}, so --column {role}= was not used")
+
+    def examples(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if row[column].strip()]
+
+    def title(self, column: int) -> str:
+        title = self.headings[column].title
+        return quoted(title) if title else f"column {column + 1}"
+
+    def lacks(self, what: str, role: str) -> InputError:
+        titles = ", ".join(quoted(heading.title) for heading in self.headings[:12] if heading.title)
+        found = f"among {titles}" if titles else "as the table has no header"
+        return InputError(f"found no column of {what} {found}. Name it with --column {role}=NAME")
+
+    def fact(self, *keys: str) -> str | None:
+        return next((self.layout.facts[key] for key in keys if self.layout.facts.get(key)), None)
+
+    def blocks(self) -> Iterator[Block]:
+        with open_text(self.source, encoding=self.options.encoding) as text:
+            reader = split_rows(
+                islice(_lines(text), self.layout.skipped, None), self.layout.delimiter
+            )
+            while True:
+                line = self.layout.skipped + reader.line_num + 1
+                try:
+                    rows = list(islice(reader, _BLOCK_ROWS))
+                except csv.Error as error:
+                    raise InputError(f"line {line} or later: a quote is never closed") from error
+                if not rows:
+                    return
+                yield self._squared(line, rows, reader.line_num + self.layout.skipped - line + 1)
+
+    def _squared(self, first_line: int, rows: list[list[str]], lines: int) -> Block:
+        block, width = Block(first_line, rows), len(self.headings)
+        if lines == len(rows) and set(map(len, rows)) == {width}:
+            return block
+        for number, row in enumerate(rows):
+            if any(self._swallows_rows(cell) for cell in row if "\n" in cell):
+                raise block.error(number, "a quote is not closed, and swallows the rows below")
+            if any(map(is_value, row[width:])) and any(map(is_value, row[:width])):
+                raise block.error(
+                    number,
+                    f"{len(row)} cells for {width} columns. Decimal commas need quotes, or "
+                    "semicolons between the cells",
+                )
+            row += [""] * (width - len(row))
+        return block
+
+    def _swallows_rows(self, cell: str) -> bool:
+        lines = [line.split(self.layout.delimiter) for line in cell.split("\n")[1:]]
+        return any(
+            len(cells) >= max(2, len(self.headings) - 1) and any(map(is_value, cells))
+            for cells in lines
+        )
+
+
+def _lines(text: TextIO) -> Iterator[str]:
+    for line in iter(partial(text.readline, limits.MAX_LINE_CHARACTERS), ""):
+        if len(line) == limits.MAX_LINE_CHARACTERS:
+            raise InputError(f"not a table: a line is beyond the limit of {len(line):,} characters")
+        yield line
