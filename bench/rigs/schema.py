@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from bench.devices.motion.sections import Board, Phyphox, Stage, Turns
 from bench.devices.oximeters.section import Oximeter
 from bench.rigs.instrument import Section
 from bench.rigs.sound import Microphone, Speaker
@@ -18,6 +19,10 @@ class Rig(Model):
     speaker: Speaker | None = None
     microphone: Microphone | None = None
     oximeter: Oximeter | None = None
+    board: Board | None = None
+    turns: Turns | None = None
+    stage: Stage | None = None
+    phyphox: Phyphox | None = None
 
     @property
     def is_software(self) -> bool:
@@ -37,6 +42,12 @@ class Rig(Model):
     def _microphone_has_something_to_hear(self) -> Self:
         if self.microphone and not self.speaker:
             raise KeyedError(("microphone",), "needs a speaker: add 'speaker: {device: default}'")
+        return self
+
+    @model_validator(mode="after")
+    def _phyphox_has_something_to_feel(self) -> Self:
+        if self.phyphox and self.phyphox.on_stage and not self.stage:
+            raise KeyedError(("phyphox",), "needs a stage, or 'on_stage: false' to test positions")
         return self
 
 

@@ -1,0 +1,1 @@
+"""Chest motion: streamed to a board, or played on a tilt stage and collected from a phone."""

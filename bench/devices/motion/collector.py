@@ -1,0 +1,108 @@
+"""A phone's accelerometer, collected from phyphox while the night plays."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from bench.devices.journal import Journal
+from bench.devices.motion import phone
+from bench.devices.motion.phyphox import Remote, UnreachableError
+from bench.devices.motion.sections import Phyphox
+from bench.devices.worker import Worker
+from bench.errors import RigError
+from bench.rigs.instrument import Contribution, Setup
+from bench.rigs.timeline import Timeline
+from bench.sync import motion
+from osa.errors import InputError
+from osa.formats.sensors import read_acceleration
+from osa.recording import Signal
+
+# The app copies its whole buffer for each request, so they are kept few.
+POLL_S = 1.0
+# The app's own headings, so that the file is read as any export is.
+HEADER = ",".join(['"Time (s)"', *(f'"Acceleration {axis} (m/s^2)"' for axis in "xyz")])
+
+
+class PhyphoxInstrument:
+    def __init__(self, section: Phyphox, setup: Setup) -> None:
+        self._on_stage = section.on_stage
+        self._played = phone.Played(setup.night_s, setup.chest_tilt, setup.positions)
+        self._tell = setup.operator.tell
+        self._journal = Journal(setup.folder / "phyphox.csv", header=HEADER)
+        self._first_s: float | None = None
+        self._is_away = False
+        # The phone's time at the night's start, by the request whose last sample was the freshest.
+        self._zero_s, self._doubt_s = -math.inf, math.inf
+        try:
+            self._remote = Remote(section.url)
+            self._remote.control("start")
+        except RigError as error:
+            raise RigError(f"phyphox: {error}") from error
+
+    def start(self, timeline: Timeline) -> None:
+        self._worker = Worker(self._run, timeline)
+
+    def stop(self) -> Contribution:
+        failure = self._worker.finish()
+        self._journal.close()
+        if self._first_s is None:
+            raise RigError(f"phyphox: {failure or 'the phone sent no acceleration'}")
+        try:
+            recorded = read_acceleration(self._journal.path)
+        except InputError as error:
+            raise RigError(f"phyphox: {self._journal.fault or error}") from error
+        recorded = replace(recorded, start_s=self._first_s)
+        result = self._by_marks(recorded) if self._on_stage else self._by_requests(recorded)
+        faults = [f"Phone: {fault}." for fault in (failure, self._journal.fault) if fault]
+        return replace(result, notes=[*faults, *result.notes])
+
+    def close(self) -> None:
+        self._journal.close()
+        with suppress(RigError):
+            self._remote.control("stop")
+
+    def _run(self, timeline: Timeline) -> None:
+        while timeline.wait_until(timeline.now_s() + POLL_S):
+            self._poll(timeline)
+        self._poll(timeline)
+
+    def _poll(self, timeline: Timeline) -> None:
+        asked = time.monotonic()
+        try:
+            rows = self._remote.fetch().tolist()
+            self._keep(rows, timeline.now_s(), time.monotonic() - asked)
+            if not self._remote.is_measuring:  # Android pauses it when it leaves the screen
+                self._remote.control("start")
+            self._is_away = False
+        except UnreachableError:
+            if not self._is_away:
+                self._tell("The phone does not answer. Keep phyphox on its screen.")
+            self._is_away = True
+
+    def _keep(self, rows: list[list[float]], now_s: float, round_trip_s: float) -> None:
+        if not rows:
+            return
+        self._journal.write(*(f"{t:.5f},{x:.5f},{y:.5f},{z:.5f}" for t, x, y, z in rows))
+        if self._first_s is None:
+            self._first_s = rows[0][0]
+        # Not in the lead-in, where the speaker has yet to set the timeline.
+        if now_s >= 0 and rows[-1][0] - now_s > self._zero_s:
+            self._zero_s, self._doubt_s = rows[-1][0] - now_s, round_trip_s
+
+    def _by_marks(self, recorded: Signal) -> Contribution:
+        clock = motion.find_marks(motion.slow_tilt(recorded), self._played.night_s)
+        if clock is None:
+            raise RigError(
+                "phyphox: the phone did not feel the stage's motion marks. Check that it lies on "
+                "the stage, and that lever_mm and the controller's $100 are right"
+            )
+        return phone.line_up(recorded, clock, self._played)[0]
+
+    def _by_requests(self, recorded: Signal) -> Contribution:
+        if math.isinf(self._zero_s):
+            raise RigError("phyphox: the phone sent no acceleration during the night")
+        night = motion.MotionClock(self._zero_s).in_night_time(recorded, self._played.night_s)
+        result = phone.with_positions(night, self._played)
+        note = "Phone: it was on no stage and felt no breathing, so only its positions count."
+        return replace(result, timing_error_s=self._doubt_s, notes=[*result.notes, note])

@@ -1,0 +1,100 @@
+import zipfile
+
+import numpy as np
+import pytest
+
+from bench.devices.motion import phone, turns
+from bench.devices.motion.collector import HEADER
+from bench.devices.motion.sections import Turns
+from bench.rigs.instrument import Operator, Setup
+from bench.sync.motion import marked
+from osa import Event, InputError, Recording, Signal, Span
+from osa.events import POSITIONS
+from tests.bench.devices.motion.virtual import breathing, felt
+
+NIGHT_S = 150
+TILT = Signal(breathing(NIGHT_S), 25)
+EACH_POSITION = [Event(30 * index, 30, name) for index, name in enumerate(POSITIONS)]
+GRAVITY = {"supine": "+z", "left": "+x", "right": "-x", "prone": "-z", "upright": "+y"}
+
+
+def exported(folder, tilt=TILT, *, spoil=lambda times_s, values: None):
+    """A phyphox export that began 20 s before the night."""
+    times_s, path = np.arange(-20, NIGHT_S + 15, 0.02), marked(tilt, NIGHT_S)
+    values = felt(np.interp(times_s, path.times_s, path.values))
+    spoil(times_s, values)
+    rows = (",".join(f"{v:.9E}" for v in row) for row in np.column_stack([times_s + 20, values]))
+    with zipfile.ZipFile(folder / "Acceleration with g.zip", "w") as archive:
+        archive.writestr("Raw Data.csv", "\n".join([HEADER, *rows]))
+    return folder / "Acceleration with g.zip"
+
+
+def strongest_axis(signal, span):
+    mean = signal.read(span.onset_s, span.end_s).mean(axis=0)
+    axis = np.abs(mean).argmax()
+    return "-+"[int(mean[axis] > 0)] + "xyz"[axis]
+
+
+def test_an_export_is_put_in_night_time(tmp_path):
+    result = phone.from_export(exported(tmp_path), phone.Played(NIGHT_S, TILT))
+    acceleration = result.recording.acceleration
+    assert (acceleration.span, result.excluded) == (Span(0, NIGHT_S), [])
+    error = acceleration.values[::2] - felt(TILT.values, noise_m_s2=0)
+    assert error.std() == pytest.approx(0.01, rel=0.1)
+    assert result.timing_error_s < 0.05
+
+
+def test_an_export_of_another_night_is_refused(tmp_path):
+    other = exported(tmp_path, Signal(breathing(NIGHT_S, seed=1), 25))
+    with pytest.raises(InputError, match="not this night's"):
+        phone.from_export(other, phone.Played(NIGHT_S, TILT))
+
+
+def test_an_export_from_beside_the_stage_is_refused(tmp_path):
+    def on_the_table(times_s, values):
+        values[:] = felt(0 * times_s)
+
+    with pytest.raises(InputError, match="neither of the stage's motion marks"):
+        phone.from_export(exported(tmp_path, spoil=on_the_table), phone.Played(NIGHT_S, TILT))
+
+
+def test_a_stage_that_stuck_is_excluded_and_not_taken_for_an_apnea(tmp_path):
+    def stick(times_s, values):
+        values[(times_s > 60) & (times_s < 90)] = felt(0 * times_s)[(times_s > 60) & (times_s < 90)]
+
+    result = phone.from_export(exported(tmp_path, spoil=stick), phone.Played(NIGHT_S, TILT))
+    assert result.excluded == [Span(60, 30)]
+    assert "did not follow the stage for 30s" in result.notes[-1]
+
+
+def test_a_phone_that_stayed_face_up_is_turned_in_software_and_the_result_says_so(tmp_path):
+    result = phone.from_export(exported(tmp_path), phone.Played(NIGHT_S, TILT, EACH_POSITION))
+    acceleration = result.recording.acceleration
+    assert {p.type: strongest_axis(acceleration, p) for p in EACH_POSITION} == GRAVITY
+    assert np.linalg.norm(acceleration.values, axis=1) == pytest.approx(9.81, abs=0.06)
+    assert result.excluded == []
+    assert "applied in software" in result.notes[0]
+
+
+def test_a_phone_that_the_operator_turned_is_left_as_it_is_even_if_turned_wrongly():
+    values = np.repeat([[0, 0, 9.8], [0, 0, -9.8]], 300, axis=0)
+    result = phone.with_positions(Signal(values, 10), phone.Played(60, None, EACH_POSITION[:2]))
+    np.testing.assert_array_equal(result.recording.acceleration.values, values)
+    assert (result.excluded, result.notes) == ([Span(28, 10)], [])
+
+
+def test_every_position_can_be_asked_for():
+    assert set(turns.HOW) == set(POSITIONS)
+
+
+@pytest.mark.hardware
+def test_the_operator_is_led_through_the_positions(play, tmp_path):
+    said = []
+    positions = [Event(0, 0.2, "prone"), Event(0.2, 0.2, "prone"), Event(0.4, 1, "left")]
+    setup = Setup(1.4, Recording(), tmp_path, None, positions, Operator(said.append, said.append))
+    play(Turns(notice="0.2s"), setup)
+    assert said == [
+        "Put the phone screen down (prone).",
+        "In 0.2 s: turn the phone on its left edge (left).",
+        "Now: turn the phone on its left edge (left).",
+    ]
