@@ -21,14 +21,17 @@ Indices = NDArray[np.uint32]
 Words = NDArray[np.uint64]
 
 MAX_ORDER = 8
-_WORDS = 8
+_WORDS = 16
 _BITS = 64
+_DIGIT_BITS = 10
+_RADIX = 1 << _DIGIT_BITS
 
 
 def sample_entropy(windows: Floats, tolerance: float, *, order: int = 2) -> NDArray[np.float64]:
-    """The entropy of each row of finite samples, which match if closer than `tolerance`.
+    """The entropy of each row, in which samples match if closer than `tolerance`.
 
-    It is NaN where no templates of length `order` match, and infinite where no longer ones do.
+    It is NaN where a sample is missing or no templates of length `order` match, and infinite
+    where no longer ones do.
     """
     if not 1 <= order <= MAX_ORDER:
         raise ValueError(f"order = {order}: expected 1 to {MAX_ORDER}")
@@ -38,9 +41,10 @@ def sample_entropy(windows: Floats, tolerance: float, *, order: int = 2) -> NDAr
     ranges = windows.max(axis=1).astype(np.float64) - windows.min(axis=1)
     # A tuple's length is known when compiling, so the loop over lags is unrolled.
     lags = tuple(range(order))
-    for row in np.flatnonzero(ranges >= tolerance):  # in the other rows everything matches
-        window = np.array(windows[row])
-        entropies[row] = _entropy(window, window.argsort(), float(tolerance), lags)
+    entropies[~np.isfinite(ranges)] = np.nan
+    # Where the range is within the tolerance, everything matches.
+    for row in np.flatnonzero(np.isfinite(ranges) & (ranges >= tolerance)):
+        entropies[row] = _entropy(windows[row].astype(np.float64), float(tolerance), lags)
     return entropies
 
 
@@ -52,9 +56,8 @@ _count_bits = intrinsic(_population_count)
 
 
 @kernel
-def _entropy(
-    window: Floats, ranking: NDArray[np.intp], tolerance: float, lags: tuple[int, ...]
-) -> float:
+def _entropy(window: Floats, tolerance: float, lags: tuple[int, ...]) -> float:
+    ranking = _ranking(window)
     templates = len(window) - len(lags)
     per_word = _BITS - len(lags)
     low, high = _runs(window, ranking, tolerance)
@@ -75,22 +78,54 @@ def _entropy(
 
 
 @kernel
-def _runs(window: Floats, ranking: NDArray[np.intp], tolerance: float) -> tuple[Indices, Indices]:
+def _ranking(window: Floats) -> Indices:
+    """As `argsort`, several times faster: a radix sort of rounded values, then put right."""
+    lowest = window.min()
+    keys = ((window - lowest) / (window.max() - lowest) * (_RADIX**2 - 1)).astype(np.uint32)
+    ranking = np.arange(len(window), dtype=np.uint32)
+    ranking = _sorted_by(_sorted_by(ranking, keys, 0), keys, _DIGIT_BITS)
+    for rank in range(1, len(window)):
+        while rank and window[ranking[rank - 1]] > window[ranking[rank]]:
+            ranking[rank - 1], ranking[rank] = ranking[rank], ranking[rank - 1]
+            rank -= 1
+    return ranking
+
+
+@kernel
+def _sorted_by(indices: Indices, keys: Indices, shift: int) -> Indices:
+    """A stable counting sort by one digit of the keys."""
+    digits = (keys >> np.uint32(shift)) & np.uint32(_RADIX - 1)
+    counts = np.zeros(_RADIX + 1, dtype=np.uint32)
+    for digit in digits:
+        counts[digit + np.uint32(1)] += 1
+    places = np.cumsum(counts)
+    ordered = np.empty_like(indices)
+    for index in indices:
+        ordered[places[digits[index]]] = index
+        places[digits[index]] += 1
+    return ordered
+
+
+@kernel
+def _runs(window: Floats, ranking: Indices, tolerance: float) -> tuple[Indices, Indices]:
     """For each sample, the first rank that matches it and the first beyond that does not."""
-    size = len(window)
-    ordered = window[ranking].astype(np.float64)
-    low, high = np.empty(size, dtype=np.uint32), np.full(size, size, dtype=np.uint32)
-    first = 0
-    for rank in range(size):
-        while ordered[rank] - ordered[first] >= tolerance:
-            high[ranking[first]] = rank
-            first += 1
-        low[ranking[rank]] = first
+    size = np.uint64(len(window))
+    ordered = window[ranking]
+    low, high = np.empty_like(ranking), np.empty_like(ranking)
+    first = last = np.uint64(0)
+    # Written without branches, which the processor could not predict.
+    while last < size:
+        low[ranking[last]], high[ranking[first]] = first, last
+        apart = ordered[last] - ordered[first] >= tolerance
+        first += np.uint64(apart)
+        last += np.uint64(not apart)
+    for rank in range(first, size):
+        high[ranking[rank]] = size
     return low, high
 
 
 @kernel
-def _prefix_sets(ranking: NDArray[np.intp], start: int, per_word: int) -> tuple[Words, Indices]:
+def _prefix_sets(ranking: Indices, start: int, per_word: int) -> tuple[Words, Indices]:
     """The sets of a block's lowest 0, 1, 2, ... samples, and the set that lies below each rank.
 
     Word w holds the 64 samples from `start + w * per_word`, so that no template spans two words.
@@ -100,13 +135,15 @@ def _prefix_sets(ranking: NDArray[np.intp], start: int, per_word: int) -> tuple[
     members = np.empty(reach + 1, dtype=np.int64)
     count = np.uint64(0)
     for rank in range(len(ranking)):
-        members[count] = ranking[rank] - start
-        count += np.uint64(np.uint64(ranking[rank] - start) < np.uint64(reach))
+        offset = np.int64(ranking[rank]) - start
+        members[count] = offset
+        count += np.uint64(np.uint64(offset) < np.uint64(reach))
         rows[rank + 1] = count
     prefixes = np.zeros((reach + 1, _WORDS), dtype=np.uint64)
-    for row in range(int(count)):
+    for row in range(np.int64(count)):
+        member = members[row]
         for word in range(_WORDS):
-            bit = np.uint64(members[row] - word * per_word)
+            bit = np.uint64(member - word * per_word)
             added = np.uint64(bit < np.uint64(_BITS)) << (bit & np.uint64(_BITS - 1))
             prefixes[row + 1, word] = prefixes[row, word] | added
     return prefixes, rows
@@ -114,10 +151,11 @@ def _prefix_sets(ranking: NDArray[np.intp], start: int, per_word: int) -> tuple[
 
 @kernel
 def _fill_sets(sets: Words, prefixes: Words, rows: Indices, low: Indices, high: Indices) -> None:
+    # The width is read from the array: as a constant, the loop is unrolled and not vectorised.
     for sample in range(len(low)):
         below, above = rows[low[sample]], rows[high[sample]]
-        for word in range(_WORDS):
-            sets[sample * _WORDS + word] = prefixes[above, word] ^ prefixes[below, word]
+        for word in range(prefixes.shape[1]):
+            sets[sample * prefixes.shape[1] + word] = prefixes[above, word] ^ prefixes[below, word]
 
 
 @kernel

@@ -19,7 +19,7 @@ def test_a_window_of_the_papers_length_equals_antropy(tolerance):
     assert_equals_antropy(window, tolerance)
 
 
-@pytest.mark.parametrize("length", [4, 63, 64, 65, 497, 498, 499, 500, 993, 994, 995, 996, 1987])
+@pytest.mark.parametrize("length", [4, 63, 64, 65, 993, 994, 995, 996, 1985, 1986, 1987])
 def test_lengths_around_the_edges_of_words_and_blocks_equal_antropy(length):
     assert_equals_antropy(np.random.default_rng(length).standard_normal(length, np.float32), 1.0)
 
@@ -48,3 +48,8 @@ def test_white_noise_has_the_entropy_of_its_chance_to_match():
 
 def test_nothing_matches_within_no_tolerance():
     assert np.isnan(sample_entropy(np.zeros((2, 100)), 0.0)).all()
+
+
+def test_a_missing_sample_makes_only_its_own_window_undefined():
+    windows = np.array([[0, 1, 0, 1, np.nan, 1], [0, 1, 0, 1, 0, 1]])
+    assert sample_entropy(windows, 0.5) == pytest.approx([np.nan, 0], nan_ok=True)
