@@ -17,6 +17,7 @@ _ROUNDING_POINTS = 1e-6
 # A whole-percent reading flickers by one point, so one point is neither a fall nor a recovery.
 _FLICKER_POINTS = 1.0
 _RECOVERY_POINTS = 2.0
+_DRIFT_POINTS_S = 0.1
 
 
 class DesaturationParameters(Model):
@@ -25,7 +26,7 @@ class DesaturationParameters(Model):
     highest_percent: float = Field(default=100, ge=0, le=100)
     """Higher readings are artifacts."""
     jump_points: float = Field(default=2, gt=0, le=100)
-    """A larger step between samples is an artifact. It is per second for slower oximeters."""
+    """A larger step in half a second is an artifact. Each further second allows as much again."""
     depth_points: float = Field(default=3, ge=1, le=50)
     """The least fall below the baseline."""
     baseline_s: Duration = Field(default=60, ge=10, le=600)
@@ -77,7 +78,7 @@ def _jumps(values: Floats, rate_hz: float, jump_points: float) -> Iterator[int]:
     for index in present:
         if all(
             abs(readings[index] - readings[other])
-            <= jump_points * max(1, (index - other) / rate_hz) + _ROUNDING_POINTS
+            <= jump_points * max(1, 0.5 + (index - other) / rate_hz) + _ROUNDING_POINTS
             for other in (previous, good)
         ):
             good = index
@@ -102,13 +103,18 @@ def _falls(
         first = max(since, index - reach)
         baseline = max(values[first : index + 1])
         if baseline - values[index] >= least:
-            # Tilted by the slowest fall that counts, the readings peak where the descent begins.
-            tilted = [values[n] + (n - first) * least / reach for n in range(first, index)]
-            onset = first + tilted.index(max(tilted))
+            onset = first + _knee(values[first:index], rate_hz)
             nadir = _nadir(values, index, reach)
             since = index = _recovery(values, nadir, reach, baseline, least)
             yield onset, nadir, max(index, nadir + 1), baseline - values[nadir]
         index += 1
+
+
+def _knee(values: list[float], rate_hz: float) -> int:
+    """Where the descent begins: near the top, the peak of the readings once drift is allowed."""
+    lowest = max(values) - _FLICKER_POINTS - _ROUNDING_POINTS
+    near_top = (index for index, value in enumerate(values) if value >= lowest)
+    return max(near_top, key=lambda index: values[index] + index * _DRIFT_POINTS_S / rate_hz)
 
 
 def _nadir(values: list[float], index: int, reach: int) -> int:

@@ -10,6 +10,8 @@ from osa.events import POSITIONS, Event, Span
 LYING: tuple[str, ...] = tuple(position for position in POSITIONS if position != "upright")
 # The paper leaves healthy sleepers out, since their few events prove nothing.
 _LEAST_AHI = 5.0
+# A few minutes in a position give no AHI worth comparing.
+_LEAST_TIME_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Positional:
         supine, elsewhere = self.ahi("supine"), self.non_supine_ahi
         if supine is None or elsewhere is None or not self._has_apnea:
             return None
-        return supine >= 2 * elsewhere
+        share = self.time_fraction("supine") or 0
+        return supine >= 2 * elsewhere if min(share, 1 - share) >= _LEAST_TIME_SHARE else None
 
     def measures(self) -> dict[str, float | None]:
         """All of the figures by name. A verdict is 1 or 0."""

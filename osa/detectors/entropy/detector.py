@@ -84,9 +84,9 @@ class _Search:
 
     def study(self, job: _Job) -> _Part:
         sound = cut(self.sound, job.span)
-        whole = [w for w in self._windows(job.span) if w.end_s <= self.sound.span.end_s + 1e-3]
-        windows = intervals.clear_of(whole, self.left_out)
-        routes = label_windows(sound, windows, self.parameters.route)
+        recorded = Span.between(job.span.onset_s, min(job.span.end_s, self.sound.span.end_s))
+        windows = label_windows(cut(sound, recorded), self.parameters.route)
+        routes = intervals.clear_of(windows, self.left_out)
         if job.segment is None:
             return _Part(routes)
         found = silences.find_silences(cut(sound, job.segment), self.left_out, self.parameters)

@@ -3,22 +3,21 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
-from scipy import fft, ndimage
 
 from osa import intervals
 from osa.config.model import Duration, Model
+from osa.detectors.entropy.spots import Spectrogram
 from osa.dsp.envelopes import frame_ranges, frame_rms, moving_median
 from osa.dsp.filters import butterworth
-from osa.dsp.frames import cut, frames
+from osa.dsp.frames import cut
 from osa.dsp.wiener import suppress_known_noise
 from osa.events import Span
-from osa.recording import Floats, Signal
+from osa.recording import Signal
 
 _ENVELOPE_RATE_HZ = 100.0
 _ENVELOPE_WINDOW_SHARE = 0.01
-_OVERLAP = 0.9
+_LONGEST_PICTURE_S = 10.0  # bounds the memory
 _DEEPEST_FLOOR = 1e-4  # of the highest sample; below it there is only rounding
 
 
@@ -76,14 +75,10 @@ def faint_breaths(silence: Signal, parameters: ResidualParameters) -> list[Span]
     sound = _denoised(silence, noise, parameters.least_gain)
     contour = envelope(sound, parameters)
     audible = _audible(contour, noise, parameters.over_noise_db)
-    length = round(parameters.sound_window_s * sound.rate_hz)
-    motifs = [
-        motif
-        for span in (_active(contour, parameters) if audible else [])
-        if intervals.intersect([span], audible)
-        for motif in _lasting_spots(cut(sound, span), length, parameters.motif_s, parameters)
-    ]
-    return intervals.intersect(motifs, audible)
+    if not audible:
+        return []
+    windows = [cut(sound, span) for span in _active(contour, parameters)]
+    return [motif for window in windows for motif in _motifs(window, audible, parameters)]
 
 
 def envelope(sound: Signal, parameters: ResidualParameters) -> Signal:
@@ -121,29 +116,16 @@ def _audible(contour: Signal, noise: Span, over_noise_db: float | None) -> list[
 def _active(contour: Signal, parameters: ResidualParameters) -> list[Span]:
     """The paper's first mask."""
     length = max(2, round(_ENVELOPE_WINDOW_SHARE * len(contour.values)))
-    return _lasting_spots(contour, length, parameters.spot_s, parameters)
+    return Spectrogram(length, parameters.fft_points).spots(
+        contour, [contour.span], percentile=parameters.percentile, shortest_s=parameters.spot_s
+    )
 
 
-def _lasting_spots(
-    signal: Signal, length: int, shortest_s: float, parameters: ResidualParameters
-) -> list[Span]:
-    """When the brightest parts of the spectrogram form a spot that lasts `shortest_s` or more."""
-    hop = max(1, round(length * (1 - _OVERLAP)))
-    windows = frames(signal.values, length, hop)
-    if not len(windows):
-        return []
-    bright = _brightest(windows, parameters)
-    step_s, start_s = hop / signal.rate_hz, signal.start_s + (length - hop) / 2 / signal.rate_hz
-    spots = [
-        Span(start_s + times.start * step_s, (times.stop - times.start) * step_s)
-        for times, _ in ndimage.find_objects(ndimage.label(bright, np.ones((3, 3)))[0])
-    ]
-    return intervals.merge(s for s in spots if s.duration_s >= shortest_s - intervals.ROUNDING_S)
-
-
-def _brightest(windows: Floats, parameters: ResidualParameters) -> NDArray[np.bool_]:
-    tapered = (windows * np.hamming(windows.shape[1])).astype(np.float32)
-    magnitudes = np.abs(fft.rfft(tapered, max(parameters.fft_points, windows.shape[1])))
-    rank = round(parameters.percentile / 100 * (magnitudes.size - 1))
-    bright: NDArray[np.bool_] = magnitudes > np.partition(magnitudes, rank, axis=None)[rank]
-    return bright
+def _motifs(sound: Signal, audible: Sequence[Span], parameters: ResidualParameters) -> list[Span]:
+    """The paper's second mask, within one window of the first."""
+    inside = intervals.intersect([sound.span], audible)
+    parts = [part for span in inside for part in intervals.split(span, _LONGEST_PICTURE_S)]
+    picture = Spectrogram(round(parameters.sound_window_s * sound.rate_hz), parameters.fft_points)
+    return picture.spots(
+        sound, parts, percentile=parameters.percentile, shortest_s=parameters.motif_s
+    )

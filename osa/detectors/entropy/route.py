@@ -11,12 +11,13 @@ from scipy import fft, signal
 from osa import intervals
 from osa.config.model import Duration, Model
 from osa.detectors.parameters import require_rising
-from osa.dsp.frames import cut, frames
-from osa.events import Event, Span
+from osa.dsp.frames import frames
+from osa.events import Event
 from osa.recording import Floats, Signal
 
 _LEVEL_FRAME_S = 0.25
 _PAUSE_PERCENTILE = 10
+_WINDOWS_AT_ONCE = 8
 
 
 class RouteParameters(Model):
@@ -45,30 +46,22 @@ class RouteParameters(Model):
 
 def route_of(sound: Signal, parameters: RouteParameters) -> str | None:
     """`oral`, `nasal`, or None if no breathing stands out of the noise."""
-    if sound.span.duration_s < 1:
-        return None
-    points = fft.next_fast_len(len(sound.values), real=True)
-    bins_per_hz = points / sound.rate_hz
-    first, last = (
-        round(f * bins_per_hz) for f in (parameters.reference_low_hz, parameters.high_hz)
-    )
-    band = fft.rfft(sound.values, points)[first:last]
-    width = round(parameters.smoothing_hz * bins_per_hz)
-    if len(band) < max(width, 100):
-        return None
-    power = np.abs(fft.ifft(band, fft.next_fast_len(len(band)))) ** 2
-    if not _audible(power[: len(power) * len(sound.values) // points], sound.span, parameters):
-        return None
-    height = _peak_height(frames(np.abs(band), width).mean(axis=1), parameters)
-    return "oral" if height >= parameters.oral_height else "nasal"
+    return _routes(sound.values[np.newaxis], sound.rate_hz, parameters)[0]
 
 
-def label_windows(
-    sound: Signal, windows: Iterable[Span], parameters: RouteParameters
-) -> list[Event]:
-    """The windows in which breathing is audible, each named for its route."""
-    routes = ((window, route_of(cut(sound, window), parameters)) for window in windows)
-    return [window.named(route) for window, route in routes if route]
+def label_windows(sound: Signal, parameters: RouteParameters) -> list[Event]:
+    """The whole windows in which breathing is audible, each named for its route."""
+    rows = frames(sound.values, round(parameters.window_s * sound.rate_hz))
+    routes = [
+        route
+        for first in range(0, len(rows), _WINDOWS_AT_ONCE)
+        for route in _routes(rows[first : first + _WINDOWS_AT_ONCE], sound.rate_hz, parameters)
+    ]
+    return [
+        Event(sound.start_s + index * parameters.window_s, parameters.window_s, route)
+        for index, route in enumerate(routes)
+        if route
+    ]
 
 
 def runs(windows: Iterable[Event]) -> list[Event]:
@@ -77,16 +70,39 @@ def runs(windows: Iterable[Event]) -> list[Event]:
     return [span.named(route) for route, group in groups for span in intervals.merge(group)]
 
 
-def _audible(power: Floats, span: Span, parameters: RouteParameters) -> bool:
+def _routes(rows: Floats, rate_hz: float, parameters: RouteParameters) -> list[str | None]:
+    points = fft.next_fast_len(rows.shape[1], real=True)
+    first, last, width = (
+        round(frequency_hz * points / rate_hz)
+        for frequency_hz in (
+            parameters.reference_low_hz,
+            parameters.high_hz,
+            parameters.smoothing_hz,
+        )
+    )
+    duration_s = rows.shape[1] / rate_hz
+    if duration_s < 1 or last - first < width:
+        return [None] * len(rows)
+    bands = fft.rfft(rows, points)[:, first:last]
+    # Transformed back, a band is its own sound at a lower rate.
+    powers = np.abs(fft.ifft(bands, fft.next_fast_len(last - first))) ** 2
+    return [
+        _by_peak(frames(np.abs(band), width).mean(axis=1), parameters)
+        if _audible(power[: len(power) * rows.shape[1] // points], duration_s, parameters)
+        else None
+        for band, power in zip(bands, powers, strict=True)
+    ]
+
+
+def _audible(power: Floats, duration_s: float, parameters: RouteParameters) -> bool:
     """Noise alone is as high in the oral band as below it, and would pass for the mouth."""
-    levels = frames(power, max(1, int(len(power) * _LEVEL_FRAME_S / span.duration_s))).mean(axis=1)
-    pause = np.partition(levels, rank := len(levels) * _PAUSE_PERCENTILE // 100)[rank]
+    levels = frames(power, max(1, int(len(power) * _LEVEL_FRAME_S / duration_s))).mean(axis=1)
+    pause = np.sort(levels)[len(levels) * _PAUSE_PERCENTILE // 100]
     return bool(levels.mean() > pause * 10 ** (parameters.audible_db / 10))
 
 
-def _peak_height(spectrum: Floats, parameters: RouteParameters) -> float:
+def _by_peak(spectrum: Floats, parameters: RouteParameters) -> str:
     peaks = signal.find_peaks(spectrum)[0]
     peaks_hz = parameters.reference_low_hz + (peaks + 0.5) * parameters.smoothing_hz
-    return float(
-        spectrum[peaks[peaks_hz >= parameters.peak_low_hz]].max(initial=0) / spectrum.max()
-    )
+    highest = spectrum[peaks[peaks_hz >= parameters.peak_low_hz]].max(initial=0)
+    return "oral" if highest >= parameters.oral_height * spectrum.max() else "nasal"

@@ -26,7 +26,13 @@ def test_the_ratios_are_those_of_the_papers_table(time, events, supine, right, v
 
 @pytest.mark.parametrize(
     ("figures", "verdict"),
-    [((2, 4, 40, 40), True), ((2, 4, 39, 40), False), ((6, 0, 90, 0), None), ((2, 4, 9, 0), None)],
+    [
+        ((2, 4, 40, 40), True),
+        ((2, 4, 39, 40), False),
+        ((6, 0, 90, 0), None),
+        ((6, 0.2, 90, 0), None),
+        ((2, 4, 9, 0), None),
+    ],
 )
 def test_cartwright_needs_twice_the_rate_both_positions_and_apnea(figures, verdict):
     assert night(*figures).by_cartwright is verdict

@@ -1,0 +1,73 @@
+"""Spectrograms read as black-and-white pictures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from osa import intervals
+from osa.dsp.frames import cut, frames
+from osa.events import Span
+from osa.recording import Floats, Signal
+
+_OVERLAP = 0.9
+# Frames repeat nine tenths of each other, so this many give a long picture's percentile.
+_SAMPLED_FRAMES = 500
+_FRAMES_AT_ONCE = 128
+_DIAGONALS_TOO = np.ones((3, 3))
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    """Hamming windows of `length` samples that overlap by 90 %."""
+
+    length: int
+    fft_points: int
+
+    @property
+    def hop(self) -> int:
+        return max(1, round(self.length * (1 - _OVERLAP)))
+
+    def spots(
+        self, signal: Signal, parts: Sequence[Span], *, percentile: float, shortest_s: float
+    ) -> list[Span]:
+        """When a patch above the whole picture's `percentile` lasts long enough, within `parts`."""
+        windows = frames(signal.values, self.length, self.hop)
+        if not (len(windows) and parts):
+            return []
+        sampled = np.concatenate(
+            list(self._powers(windows[:: -(-len(windows) // _SAMPLED_FRAMES)]))
+        )
+        rank = round(percentile / 100 * (sampled.size - 1))
+        threshold = np.partition(sampled, rank, axis=None)[rank]
+        found = (spot for part in parts for spot in self._patches(cut(signal, part), threshold))
+        least_s = shortest_s - intervals.ROUNDING_S
+        return intervals.merge(spot for spot in found if spot.duration_s >= least_s)
+
+    def _patches(self, signal: Signal, threshold: float) -> list[Span]:
+        windows = frames(signal.values, self.length, self.hop)
+        if not len(windows):
+            return []
+        bright = np.concatenate([power > threshold for power in self._powers(windows)])
+        step_s = self.hop / signal.rate_hz
+        start_s = signal.start_s + (self.length - self.hop) / 2 / signal.rate_hz
+        return [Span(start_s + rows.start * step_s, len(rows) * step_s) for rows in _rows(bright)]
+
+    def _powers(self, windows: Floats) -> Iterator[Floats]:
+        """A few frames at a time, which stay in the processor's cache."""
+        taper = np.hamming(self.length)
+        for first in range(0, len(windows), _FRAMES_AT_ONCE):
+            tapered = (windows[first : first + _FRAMES_AT_ONCE] * taper).astype(np.float32)
+            spectra = fft.rfft(tapered, max(self.fft_points, self.length))
+            yield spectra.real**2 + spectra.imag**2
+
+
+def _rows(bright: NDArray[np.bool_]) -> list[range]:
+    """The rows that each connected patch spans."""
+    used = np.flatnonzero(bright.any(axis=0))
+    if not len(used):
+        return []
+    labels, _ = ndimage.label(bright[:, used[0] : used[-1] + 1], _DIAGONALS_TOO)
+    return [range(rows.start, rows.stop) for rows, _ in ndimage.find_objects(labels)]
