@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -84,8 +84,9 @@ class BoardInstrument:
                 raise RigError("it restarted")
             self._send_due(timeline.now_s())
         self._port.write(lines.encode("END", round(self._sent * 1000 / self._section.rate_hz)))
-        if self._section.detections:
-            self._listen_for("DONE", LAST_WORDS_S, longer=lambda: not timeline.stopped)
+        is_over = not self._section.detections
+        while not is_over:  # it has the lead-out to finish in, and a moment after Ctrl-C
+            is_over = self._listen_for("DONE", LAST_WORDS_S) or timeline.stopped
 
     def _send_due(self, now_s: float) -> None:
         rate_hz = self._section.rate_hz
@@ -103,9 +104,9 @@ class BoardInstrument:
         axes_mm_s2 = (round(value * 1000) for value in signal.values[place].tolist())
         return lines.encode("A", round(time_s * 1000), *axes_mm_s2)
 
-    def _listen_for(self, word: str, wait_s: float, longer: Callable[[], bool] = bool) -> bool:
+    def _listen_for(self, word: str, wait_s: float) -> bool:
         deadline = time.monotonic() + wait_s
-        while word not in self._said and (time.monotonic() < deadline or longer()):
+        while word not in self._said and time.monotonic() < deadline:
             time.sleep(TICK_S)
             self._listen()
         return word in self._said

@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from bench.devices.journal import Journal
@@ -39,13 +39,15 @@ class PhyphoxInstrument:
             self._remote.control("start")
         except RigError as error:
             raise RigError(f"phyphox: {error}") from error
+        self._stack = ExitStack()
+        self._stack.callback(self._journal.close)
 
     def start(self, timeline: Timeline) -> None:
         self._worker = Worker(self._run, timeline)
+        self._stack.callback(self._worker.halt)
 
     def stop(self) -> Contribution:
         failure = self._worker.finish()
-        self._journal.close()
         if self._first_s is None:
             raise RigError(f"phyphox: {failure or 'the phone sent no acceleration'}")
         try:
@@ -58,7 +60,7 @@ class PhyphoxInstrument:
         return replace(result, notes=[*faults, *result.notes])
 
     def close(self) -> None:
-        self._journal.close()
+        self._stack.close()
         with suppress(RigError):
             self._remote.control("stop")
 

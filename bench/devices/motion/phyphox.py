@@ -14,7 +14,7 @@ from osa.recording import Floats
 
 TIME = "acc_time"
 BUFFERS = (TIME, "accX", "accY", "accZ")
-TIMEOUT_S = 3.0
+TIMEOUT_S = 4.0
 LONGEST_REPLY_BYTES = 64_000_000
 _WANTED = "Open the experiment 'Acceleration with g', and turn on remote access"
 

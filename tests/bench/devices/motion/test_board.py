@@ -9,8 +9,11 @@ from hypothesis import strategies as st
 from bench.devices.motion import lines
 from bench.devices.motion.sections import Board
 from bench.errors import RigError
+from bench.rigs.hardware import capture
 from bench.rigs.instrument import Setup
-from osa import Event, Recording, Signal, Span
+from bench.rigs.schema import Rig
+from bench.sync.stimulus import Stimulus
+from osa import Audio, Event, Recording, Signal, Span
 
 ACCELERATION = np.column_stack([np.arange(400) / 1000, np.full(400, -1.25), np.full(400, 9.807)])
 ACCELERATION[100] = np.nan
@@ -112,6 +115,22 @@ def test_a_board_that_stalls_does_not_hang_the_run(terminal, tmp_path, play):
     result = play(section, setup, lead_in_s=-98)  # nearly all of it is due at once
     assert "it stalled" in result.notes[0]
     assert result.findings == {}
+
+
+@pytest.mark.hardware
+def test_a_port_that_vanishes_leaves_the_other_channels_whole(terminal, tmp_path):
+    def pull_the_cable(fraction):
+        if fraction > 0.3:
+            terminal.close()
+
+    spo2 = Signal(np.array([97.0, 93, 90]), 1)
+    night = Recording(None, Signal(np.ones((600, 3)), 200), spo2, spo2)
+    rig = Rig(board={"port": terminal.name, "detections": False}, oximeter={"port": "loop://"})
+    stimulus = Stimulus(Audio.from_array(np.zeros(400), 100), 0.5, 3, 1)
+    result = capture(rig, stimulus, night, tmp_path, pull_the_cable)
+    assert result.channels["spo2"] == "hardware"
+    assert result.recording.spo2.values.tolist() == [97, 93, 90]
+    assert "was disconnected" in result.notes[0]
 
 
 def test_a_board_that_never_answers_is_a_rig_error_and_no_score_of_zero(terminal, setup):
