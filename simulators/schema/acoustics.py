@@ -45,9 +45,9 @@ class Snoring(Section):
     """Level of a typical snore at 1 m."""
     site: Site = choice("palate", "palate", "palate", "mixed", "mixed", "tongue")
     """What vibrates, which sets the formants and the balance of low and high."""
-    pitch_hz: float = Field(lognormal(72, 0.5), ge=25, le=350)
+    pitch_hz: float = Field(lognormal(66, 0.55), ge=25, le=350)
     """Typical rate of flutter."""
-    duration_s: Duration = Field(lognormal(0.9, 0.25), alias="duration", ge=0.3, le=2.5)
+    duration_s: Duration = Field(lognormal(1.1, 0.25), alias="duration", ge=0.3, le=2.5)
     """Median length of a snore."""
 
 

@@ -1,0 +1,1 @@
+"""How near simulated nights come to real ones."""
