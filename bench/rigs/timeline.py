@@ -24,10 +24,9 @@ class Timeline:
         self.night_s = night_s
         self.start_s = -lead_in_s
         self.end_s = night_s + lead_out_s
-        now = time.monotonic()
-        self._zero = now + lead_in_s  # the monotonic time of the night's start
+        self._zero = time.monotonic() + lead_in_s  # the monotonic time of the night's start
         self._reports: deque[float] = deque(maxlen=POOLED_REPORTS)
-        self._history = [(now, self._zero)]
+        self._history: list[tuple[float, float]] = []
         self._stopped = threading.Event()
 
     def now_s(self) -> float:
@@ -43,7 +42,8 @@ class Timeline:
         """The speaker's report that it plays `night_s` at `monotonic_s`."""
         self._reports.append(monotonic_s - night_s)
         self._zero = median(self._reports)
-        if monotonic_s - self._history[-1][0] >= HISTORY_STEP_S:
+        is_due = not self._history or monotonic_s - self._history[-1][0] >= HISTORY_STEP_S
+        if is_due and len(self._reports) == POOLED_REPORTS:
             self._history.append((monotonic_s, self._zero))
 
     def wait_until(self, night_s: float) -> bool:

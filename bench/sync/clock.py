@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bench.sync.lock import AGREEMENT_S, Anchor
+from bench.sync.lock import AGREEMENT_S, Anchor, is_convincing
 
 # How far off the drift between neighbouring anchors may be, or a real clock may wander.
 DRIFT_DOUBT = 40e-6
@@ -43,8 +43,8 @@ def fit_clock(anchors: Sequence[Anchor]) -> Clock | None:
     if not plausible:
         return None
     drift = float(np.median(plausible))
-    supported = [anchor for run in _runs(anchors, drift) if len(run) > 1 for anchor in run]
-    runs = _runs(_without_detours(_runs(supported, drift), drift), drift)
+    in_pairs = [anchor for run in _runs(anchors, drift) if len(run) > 1 for anchor in run]
+    runs = _runs(_convincing(_runs(in_pairs, drift)), drift)
     return _fit(runs) if runs else None
 
 
@@ -64,14 +64,9 @@ def _runs(anchors: Sequence[Anchor], drift: float) -> list[list[Anchor]]:
     return runs
 
 
-def _without_detours(runs: Sequence[list[Anchor]], drift: float) -> list[Anchor]:
-    """A short step aside and back is a snore matched one pitch period off, and no slip."""
-    detours = {
-        index
-        for index in range(1, len(runs) - 1)
-        if len(runs[index]) < 4 and _in_step(runs[index - 1][-1], runs[index + 1][0], drift)
-    }
-    return [anchor for index, run in enumerate(runs) if index not in detours for anchor in run]
+def _convincing(runs: Sequence[list[Anchor]]) -> list[Anchor]:
+    """A brief step aside is a snore matched one pitch period off, and no slip."""
+    return [anchor for run in runs if is_convincing([a.window for a in run]) for anchor in run]
 
 
 def _fit(runs: Sequence[list[Anchor]]) -> Clock:

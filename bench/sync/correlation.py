@@ -17,7 +17,7 @@ BAND_HZ = (150, 3000)
 WHITENING_STEP_HZ = 50
 # A peak is measured against the correlation over three such steps around it.
 BACKGROUND_FRAMES = RATE_HZ // 5
-BLOCK_S = 60.0
+BLOCK_S = 20.0
 
 Spectrum = NDArray[np.complex64]
 

@@ -21,7 +21,7 @@ from osa.events import Event, Span
 DIGITAL_SILENCE_DB = -130.0
 UNDER_USUAL_DB = 40.0
 NEARBY_ANCHORS = 20
-UNDER_LOUD_DB = 15.0
+STILL_AUDIBLE_DB = 10.0
 FEWEST_UNHEARD = 3
 
 
@@ -109,8 +109,8 @@ def _audible_db(heard: Sequence[Anchor]) -> float:
     """A level of the stimulus that is known to get through."""
     if not heard:
         return np.inf
-    quiet_db, loud_db = np.quantile([anchor.window.level_db for anchor in heard], [0.15, 0.75])
-    return float(max(quiet_db, loud_db - UNDER_LOUD_DB))
+    quiet_db, usual_db = np.quantile([anchor.window.level_db for anchor in heard], [0.15, 0.5])
+    return float(max(quiet_db, usual_db - STILL_AUDIBLE_DB))
 
 
 def _of_the_night(anchors: Sequence[Anchor]) -> list[Anchor]:

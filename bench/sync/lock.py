@@ -5,15 +5,16 @@ each window's correlation is compared with that of the first window found, echoe
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from scipy.signal import fftconvolve
 
 from bench.sync.correlation import RATE_HZ, correlate, highest_peak, search, stretched
-from bench.sync.levels import sustained_db
-from bench.sync.pair import WINDOW_S, Pair, Window, pieces_of
+from bench.sync.levels import similar_onsets_s
+from bench.sync.pair import WINDOW_S, Pair, Window
 from osa import intervals
 from osa.events import Span
 from osa.recording import Floats
@@ -27,9 +28,11 @@ MATCHED = 6.5
 WORTH_A_LOOK = 5.5
 COARSE_DRIFTS = (0.0, -250e-6, 250e-6)
 FINE_DRIFTS = np.arange(-500, 501, 50) * 1e-6
-NEIGHBOURS = 6
+FIRST_DRIFT_DOUBT = 100e-6
+NEIGHBOURS = 10
 AGREEMENT_S = 0.003
-PROBES = 6
+RHYTHM_S = 120.0
+RHYTHM_PARTS = 6
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,10 @@ class Lock:
     def expected_offset_s(self, window: Window, known: Anchor) -> float:
         return known.offset_s + self.drift * (window.middle_s - known.time_s)
 
+    def is_in_step(self, anchor: Anchor, known: Anchor) -> bool:
+        doubt_s = AGREEMENT_S + FIRST_DRIFT_DOUBT * abs(anchor.time_s - known.time_s)
+        return abs(anchor.offset_s - self.expected_offset_s(anchor.window, known)) < doubt_s
+
     def match(self, window: Window, offset_s: float) -> tuple[Anchor, Floats] | None:
         """The window, if it is heard near `offset_s`, and the room's response to it."""
         first, correlation = _correlate_near(self.pair, window, offset_s, self.drift)
@@ -68,10 +75,11 @@ class Lock:
         return anchor, correlation[lag : lag + BEFORE + AFTER]
 
     def confirms(self, anchor: Anchor) -> bool:
-        """Whether a window nearby agrees. One click can resemble another, but two in step not."""
+        """Whether other sounds nearby agree. One breath can resemble another, but not a series."""
         index = bisect_left(self.pair.windows, anchor.time_s, key=lambda window: window.middle_s)
         nearby = self.pair.windows[max(0, index - NEIGHBOURS) : index + NEIGHBOURS + 1]
-        return any(self._agrees(window, anchor) for window in nearby if window != anchor.window)
+        agreeing = ([window] for window in nearby if self._agrees(window, anchor))
+        return any(map(is_convincing, accumulate(agreeing)))
 
     def find(self, window: Window, offset_s: float, reach_s: float) -> Anchor | None:
         """The window, if it is heard anywhere within `reach_s` of `offset_s`."""
@@ -86,14 +94,19 @@ class Lock:
         return None
 
     def _agrees(self, window: Window, anchor: Anchor) -> bool:
-        expected_s = self.expected_offset_s(window, anchor)
-        found = self.match(window, expected_s)
-        return found is not None and abs(found[0].offset_s - expected_s) < AGREEMENT_S
+        found = self.match(window, self.expected_offset_s(window, anchor))
+        return found is not None and self.is_in_step(found[0], anchor)
+
+
+def is_convincing(windows: Sequence[Window]) -> bool:
+    """Whether windows heard in step, in their order, hold a whole mark or several sounds."""
+    is_series = len(windows) > 2 and windows[-1].onset_s - windows[0].onset_s > 2 * WINDOW_S
+    return is_series or sum(window.is_mark for window in windows) > 1
 
 
 def acquire(pair: Pair) -> tuple[Lock, Anchor] | None:
     """A first hold on the recording: by a mark or, if it has none, by the night's own sounds."""
-    for candidates in (_marks_heard(pair), _sounds_played(pair)):
+    for candidates in (_marks_heard(pair), _rhythms_heard(pair)):
         for window, offset_s in candidates:
             lock, offset_s = _lock_on(pair, window, offset_s)
             found = lock.match(window, offset_s)
@@ -113,24 +126,15 @@ def _marks_heard(pair: Pair) -> Iterator[tuple[Window, float]]:
                 yield window, peak.time_s - window.onset_s
 
 
-def _sounds_played(pair: Pair) -> Iterator[tuple[Window, float]]:
-    """The loudest moments of the recording, looked for in the stimulus."""
-    parts = intervals.split(pair.heard.span, max(2 * WINDOW_S, pair.heard.span.duration_s / PROBES))
-    loudest = [
-        max(pieces, key=lambda piece: sustained_db(pair.heard_db, piece))
-        for pieces in map(pieces_of, parts)
-        if pieces
-    ]
-    probes = [(span, drift) for span in loudest for drift in COARSE_DRIFTS]
-    pieces = [stretched(pair.heard.read(s.onset_s, s.end_s), drift) for s, drift in probes]
-    for peaks in search(pieces, pair.played, pair.played.span) if pieces else ():
-        for peak, (span, _) in sorted(
-            zip(peaks, probes, strict=True), key=lambda p: -p[0].strength
-        ):
-            if peak.strength > WORTH_A_LOOK:
-                near = [w for w in pair.windows if abs(w.onset_s - peak.time_s) <= WINDOW_S]
-                if near:
-                    yield max(near, key=lambda w: w.level_db), span.onset_s - peak.time_s
+def _rhythms_heard(pair: Pair) -> Iterator[tuple[Window, float]]:
+    """Where the rise and fall of a part of the recording resembles that of the night."""
+    parts = intervals.split(pair.heard.span, RHYTHM_S)
+    for part in parts[:: max(1, len(parts) // RHYTHM_PARTS)]:
+        for onset_s in similar_onsets_s(pair.heard_db, part, pair.played_db):
+            played = Span(onset_s, part.duration_s)
+            inside = [window for window in pair.windows if played.overlap_s(window) > 1.99]
+            for window in sorted(inside, key=lambda window: -window.level_db)[:2]:
+                yield window, part.onset_s - onset_s
 
 
 def _lock_on(pair: Pair, window: Window, offset_s: float) -> tuple[Lock, float]:

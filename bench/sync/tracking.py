@@ -50,23 +50,25 @@ class Tracker:
         loud_misses = 0
         for window in windows:
             found = self._match(window, known)
-            if not found:
-                missed.append(window)
-                if window.level_db >= self._loud_db:
-                    loud_misses += 1
-                    found = self._search(window, known, loud_misses)
+            if not found and (window.is_mark or window.level_db >= self._loud_db):
+                loud_misses += 1
+                found = self._search(window, known, loud_misses)
             if found:
-                if abs(found.offset_s - known.offset_s) > 0.1:
+                if not self._lock.is_in_step(found, known):
                     self._retry(missed[::-1], found)
                 known, missed, loud_misses = found, [], 0
+            else:
+                missed.append(window)
 
     def _search(self, window: Window, known: Anchor, misses: int) -> Anchor | None:
         """Look far afield, though ever more rarely: the night may just be too quiet to hear."""
-        if not window.is_mark and misses.bit_count() > (1 if misses < 4 else 2):
+        is_due = misses > 1 and misses.bit_count() <= 2
+        if not (is_due or window.is_mark):
             return None
         reach_s = FARTHEST_REACH_S if window.is_mark else misses * REACH_PER_MISS_S
         offset_s = self._lock.expected_offset_s(window, known)
-        return self._lock.find(window, offset_s, min(reach_s, FARTHEST_REACH_S))
+        found = self._lock.find(window, offset_s, min(reach_s, FARTHEST_REACH_S))
+        return self._match(window, found) if found else None
 
     def _retry(self, windows: Sequence[Window], known: Anchor) -> None:
         for window in windows:
@@ -77,6 +79,8 @@ class Tracker:
         if found is None:
             return None
         anchor, response = found
+        if not (self._lock.is_in_step(anchor, known) or self._lock.confirms(anchor)):
+            return None
         self._anchors[window] = anchor
         self._response += response * anchor.strength**2 / np.linalg.norm(response)
         return anchor
