@@ -1,7 +1,7 @@
 """`detect`: detectors on a user's own recording, which has no truth."""
 
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,23 +12,35 @@ from bench.nights.channels import channel_names, read_channels
 from bench.output import staged_folder
 from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
-from bench.results import Detection, earlier_result_files, result_files
+from bench.results import Detection, earlier_result_files, events_file, result_files
 from bench.scoring.night import summarise
 from osa.errors import InputError
-from osa.formats import sensors
-from osa.formats.audio import read_audio
+from osa.events import RESPIRATORY_TYPES, Event
+from osa.findings import Findings
+from osa.formats.clock import Clock
+from osa.formats.events import read_events, write_audacity
+from osa.formats.events.rows import EventsFile, with_clock
+from osa.formats.files import noting
+from osa.formats.options import ReadOptions, by_role
+from osa.formats.recordings import ROLES, Assembled, assemble
 from osa.recording import Recording
 
 OptionalPath = str | Path | None
+
+# Marks the notes that were also issued as warnings.
+WARNING = "Warning: "
+_LABELS_SUFFIX = ".labels.txt"
 
 
 def detect(
     night: OptionalPath = None,
     *,
-    audio: OptionalPath = None,
+    audio: OptionalPath | Sequence[str | Path] = None,
     accel: OptionalPath = None,
     spo2: OptionalPath = None,
+    reading: ReadOptions | Mapping[str, ReadOptions] | None = None,
     output: OptionalPath = None,
+    audacity: bool = False,
     detectors: Choices | None = None,
     overrides: Mapping[str, object] | None = None,
     timeout_s: float | None = None,
@@ -38,7 +50,9 @@ def detect(
     """Run detectors on a night folder's channels, on separate files, or on both.
 
     A file takes the place of the folder's channel. Default detectors that lack a channel are
-    skipped with a note. Nothing is kept without `output`.
+    skipped with a note. `audio` may be the numbered parts of a night. `reading` says how to read
+    the files: one set of options, or one each for `audio`, `accel` and `spo2`. Nothing is kept
+    without `output`; with `audacity`, each detector's events are written as labels too.
     """
     conditions = Conditions(job_count(jobs), timeout_s, optional=not detectors, progress=progress)
     for key in scenario_overrides(overrides or {}):
@@ -47,37 +61,88 @@ def detect(
     with single_threaded_libraries(), ExitStack() as stack:
         stage = None
         if output is not None:
-            names = result_files(detector.name for detector in chosen)
-            stage = stack.enter_context(staged_folder(Path(output), names, earlier_result_files))
+            names = [detector.name for detector in chosen]
+            files = [*result_files(names), *map(_labels_file, names if audacity else [])]
+            stage = stack.enter_context(staged_folder(Path(output), files, _earlier_files))
         progress("reading", 0)
-        recording = _read(night, audio=audio, accel=accel, spo2=spo2)
-        outcomes = run_detectors(chosen, recording, conditions)
-        detection = _detection(recording, outcomes)
+        with noting() as warned:
+            read = _read(
+                night, audio=audio, accel=accel, spo2=spo2, options=by_role(reading, ROLES)
+            )
+        outcomes = run_detectors(chosen, read.recording, conditions)
+        notes = [*(f"{WARNING}{text}" for text in warned), *read.notes]
+        detection = _detection(read.recording, outcomes, notes)
         if stage:
-            write_detection_output(stage, detection, recording, outcomes.findings)
+            findings = {
+                name: _timed(found, read.clock) for name, found in outcomes.findings.items()
+            }
+            write_detection_output(stage, detection, read.recording, findings)
+            for name, found in findings.items() if audacity else ():
+                write_audacity(stage / _labels_file(name), _on_the_sound(found, read.recording))
     return detection
 
 
 def _read(
-    night: OptionalPath, *, audio: OptionalPath, accel: OptionalPath, spo2: OptionalPath
-) -> Recording:
-    if night is audio is accel is spo2 is None:
+    night: OptionalPath,
+    *,
+    audio: OptionalPath | Sequence[str | Path],
+    accel: OptionalPath,
+    spo2: OptionalPath,
+    options: Mapping[str, ReadOptions],
+) -> Assembled:
+    parts = [audio] if isinstance(audio, str | Path) else list(audio or ())
+    if night is accel is spo2 is None and not parts:
         raise InputError("nothing to read: give a night folder, or --audio, --accel or --spo2")
-    recording = Recording() if night is None else read_channels(Path(night))
-    if audio is not None:
-        recording = replace(recording, audio=read_audio(Path(audio)))
-    if accel is not None:
-        recording = replace(recording, acceleration=sensors.read_acceleration(Path(accel)))
-    if spo2 is not None:
-        recording = replace(recording, spo2=sensors.read_spo2(Path(spo2)))
-    return recording
+    base = Recording() if night is None else read_channels(Path(night))
+    read = assemble(audio=parts, accel=accel, spo2=spo2, options=options)
+    given = {name: getattr(read.recording, name) for name in channel_names(read.recording)}
+    return replace(read, recording=replace(base, **given))
 
 
-def _detection(recording: Recording, outcomes: Outcomes) -> Detection:
+def _labels_file(detector: str) -> str:
+    return f"{detector}{_LABELS_SUFFIX}"
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """Labels are ours only until they are edited, as a user of Audacity may well do."""
+    files = earlier_result_files(folder)
+    for events in [name for name in files if name.endswith(events_file(""))]:
+        labels = _labels_file(events.removesuffix(events_file("")))
+        with suppress(InputError, OSError):
+            if (folder / labels).read_bytes() == b"" or _is_unedited(
+                folder / labels, folder / events
+            ):
+                files.append(labels)
+    return files
+
+
+def _is_unedited(labels: Path, events: Path) -> bool:
+    marks = read_events(labels)
+    rows = [row for row in read_events(events) if row.type in (*RESPIRATORY_TYPES, "desaturation")]
+    shift_s = marks[0].onset_s - rows[0].onset_s if marks and rows else 0.0
+    return len(marks) == len(rows) and all(
+        mark.type == row.type
+        and abs(mark.onset_s - shift_s - row.onset_s) + abs(mark.duration_s - row.duration_s) < 1e-4
+        for mark, row in zip(marks, rows, strict=True)
+    )
+
+
+def _timed(findings: Findings, clock: Clock | None) -> Findings:
+    return replace(findings, events=with_clock(findings.events, clock))
+
+
+def _on_the_sound(findings: Findings, recording: Recording) -> Sequence[Event]:
+    """Audacity counts from the sound file's first sample."""
+    return (
+        EventsFile(findings.events).later(-recording.audio.start_s if recording.audio else 0).rows
+    )
+
+
+def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -> Detection:
     return Detection(
         duration_s=recording.span.duration_s,
         channels=channel_names(recording),
-        notes=outcomes.skipped,
+        notes=[*notes, *outcomes.skipped],
         detectors={
             name: outcomes.with_parameters(name, summarise(findings, [recording.span]))
             for name, findings in outcomes.findings.items()

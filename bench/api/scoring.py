@@ -1,6 +1,6 @@
 """`score`: one list of events against another."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from math import isfinite
 from pathlib import Path
@@ -11,36 +11,57 @@ from osa.durations import format_duration
 from osa.errors import InputError
 from osa.events import RESPIRATORY_TYPES, STAGES, Event
 from osa.findings import Findings
-from osa.formats.events import read_events
+from osa.formats.events.pairing import ROLES, line_up, read_one_night
+from osa.formats.events.rows import EventsFile
+from osa.formats.options import ReadOptions, by_role
 from osa.truth import Truth
 
 Rows = str | Path | Iterable[Event]
 
 
 def score(
-    reference: Rows | Truth, detected: Rows | Findings, *, duration_s: float | None = None
+    reference: Rows | Truth,
+    detected: Rows | Findings,
+    *,
+    duration_s: float | None = None,
+    reading: ReadOptions | Mapping[str, ReadOptions] | None = None,
 ) -> DetectorScore:
     """Score events against a reference. Each is an events file or its rows.
 
-    An AHI needs `duration_s`, the length of the recording, unless the reference is a `Truth`.
+    An AHI needs `duration_s`, the length of the recording, unless the reference states it or is a
+    `Truth`. `reading` says how to read the files: one set of options, or one each for `reference`
+    and `detected`.
     """
-    findings = detected if isinstance(detected, Findings) else Findings.from_rows(_rows(detected))
-    truth = reference if isinstance(reference, Truth) else _truth(_rows(reference))
+    options = by_role(reading, ROLES)
+    given = {"reference": reference, "detected": detected}
+    files = line_up({role: _file(given[role], options[role]) for role in ROLES}, options)
+    findings = detected if isinstance(detected, Findings) else _findings(files["detected"])
+    truth = reference if isinstance(reference, Truth) else _truth(files["reference"])
     if duration_s is not None:
         _check_duration(duration_s, [*truth.events, *findings.events])
         truth = replace(truth, duration_s=duration_s)
     return score_findings(truth, findings, timed=truth.duration_s > 0)
 
 
-def _rows(source: Rows) -> list[Event]:
-    return read_events(Path(source)) if isinstance(source, str | Path) else list(source)
+def _file(source: Rows | Truth | Findings, options: ReadOptions) -> EventsFile:
+    if isinstance(source, str | Path):
+        return read_one_night(source, options)
+    return EventsFile([] if isinstance(source, Truth | Findings) else list(source))
 
 
-def _truth(rows: list[Event]) -> Truth:
+def _findings(file: EventsFile) -> Findings:
+    """Desaturations are a detector's events only where it reports no others."""
+    findings = Findings.from_rows(file.rows)
+    events = intervals.of_type(findings.events, *RESPIRATORY_TYPES)
+    return replace(findings, events=events or findings.events)
+
+
+def _truth(file: EventsFile) -> Truth:
+    rows, stated_s = file.rows, file.duration_s or 0.0
     parts = Findings.from_rows(rows)
     stages = intervals.in_order(intervals.of_type(rows, *STAGES))
     return Truth(
-        0.0,
+        stated_s if all(row.onset_s < stated_s for row in parts.events) else 0.0,
         events=intervals.of_type(parts.events, *RESPIRATORY_TYPES),
         positions=parts.positions,
         sounds=parts.sounds,

@@ -12,11 +12,16 @@ from typing import Annotated
 import typer
 
 from bench.cli import terminal
+from bench.cli.check import check
+from bench.cli.convert import convert
 from bench.cli.detect import detect
+from bench.cli.falsify import falsify
+from bench.cli.inspect import inspect
 from bench.cli.listing import list_built_ins
 from bench.cli.run import run
 from bench.cli.score import score
 from bench.cli.simulate import simulate
+from bench.cli.sweep import sweep
 from bench.errors import DetectorError, RigError
 from osa.errors import InputError, InputWarning
 
@@ -27,6 +32,11 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "simulate": simulate,
     "detect": detect,
     "score": score,
+    "sweep": sweep,
+    "check": check,
+    "falsify": falsify,
+    "inspect": inspect,
+    "convert": convert,
 }
 
 app = typer.Typer(

@@ -62,6 +62,21 @@ def warn(name: PathLike, message: str) -> None:
     warnings.warn(f"{name}: {message}", InputWarning, stacklevel=2)
 
 
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """A list that gets the message of each `InputWarning`, which is still issued, once."""
+    notes: list[str] = []
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            yield notes
+    finally:
+        for each in {str(each.message): each for each in caught}.values():
+            notes += [str(each.message)] if each.category is InputWarning else []
+            warnings.warn(each.message, each.category, stacklevel=3)
+
+
 def quoted(text: str) -> str:
     """A user's text for a message: short, and with control characters spelt out."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")

@@ -1,6 +1,5 @@
 """How a file was understood: what `osa-bench inspect --json` prints."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from osa.errors import InputWarning
 from osa.events import POSITIONS, RESPIRATORY_TYPES, STAGES
 from osa.formats.audio import read_audio
 from osa.formats.audio.parts import is_audio
@@ -18,9 +16,10 @@ from osa.formats.events.from_table import read_table
 from osa.formats.events.from_xml import is_xml, read_xml
 from osa.formats.events.reading import read_annotations
 from osa.formats.events.rows import EventsFile
-from osa.formats.files import PathLike, Source, blaming
+from osa.formats.files import PathLike, Source, blaming, noting
 from osa.formats.options import AS_WRITTEN, ReadOptions
 from osa.formats.sensors import exports, from_edf
+from osa.formats.sensors.acceleration import placement_notes
 from osa.formats.sensors.channels import ALL_KINDS, Channels
 from osa.formats.sensors.from_table import has_sensors
 from osa.formats.sensors.reading import read_channels
@@ -35,14 +34,10 @@ _LEVEL_SPANS = 60
 
 def summarise(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Summary:
     """Channels in the bench's units and axes, rows counted by type, and every assumption made."""
-    with warnings.catch_warnings(record=True) as caught, blaming(path):
-        warnings.simplefilter("always", InputWarning)
+    with noting() as warned, blaming(path):
         found = _summarise(Path(path), options)
-    notes = [str(each.message) for each in caught if each.category is InputWarning]
-    for note in dict.fromkeys(notes):
-        warnings.warn(note, InputWarning, stacklevel=2)
     empty = {"start": None, "channels": [], **_counts(EventsFile([]))}
-    return {"format_version": 1, **empty, **found, "warnings": list(dict.fromkeys(notes))}
+    return {"format_version": 1, **empty, **found, "warnings": warned}
 
 
 def _summarise(path: Path, options: ReadOptions) -> Summary:
@@ -51,14 +46,14 @@ def _summarise(path: Path, options: ReadOptions) -> Summary:
     if is_audio(path):
         return {"channels": [_audio(read_audio(path, channel=options.audio_channel))]}
     if path.is_dir() or exports.is_zip(source := Source.at(path)):
-        return _sensors(read_channels(path, ALL_KINDS, options))
+        return _sensors(read_channels(path, ALL_KINDS, options), options)
     if is_edf(source):
         return _edf(EdfFile(path, encoding=options.encoding), options)
     if is_xml(source):
         return _events(read_xml(source, options))
     table = Table(source, options)
     if has_sensors(table) and not (table.find("duration", "end") and table.find("onset", "time")):
-        return _sensors(read_channels(path, ALL_KINDS, options))
+        return _sensors(read_channels(path, ALL_KINDS, options), options)
     if table.layout.has_header and not table.find(
         "onset", "duration", "end", "type", "stage", "position"
     ):
@@ -77,7 +72,7 @@ def _edf(file: EdfFile, options: ReadOptions) -> Summary:
     unused = set(file.labels) - set(from_edf.labels_used(file, options))
     return {
         **_events(read_annotations(file, options)),
-        **_sensors(from_edf.read_edf(file, ALL_KINDS, options)),
+        **_sensors(from_edf.read_edf(file, ALL_KINDS, options), options),
         "other_signals": [
             {"label": label, "rate_hz": file.rate_hz(label), "unit": file.unit(label)}
             for label in file.labels
@@ -106,8 +101,13 @@ def _of(counts: Counter[str], types: Iterable[str]) -> dict[str, int]:
     return {kind: counts[kind] for kind in sorted(types) if counts[kind]}
 
 
-def _sensors(channels: Channels) -> Summary:
-    return {"start": _start(channels.clock), "channels": _signals(channels.recording)}
+def _sensors(channels: Channels, options: ReadOptions) -> Summary:
+    motion = None if channels.is_ours or options.phone else channels.recording.acceleration
+    return {
+        "start": _start(channels.clock),
+        "channels": _signals(channels.recording),
+        "notes": placement_notes(motion) if motion else [],
+    }
 
 
 def _signals(recording: Recording) -> list[Summary]:

@@ -39,7 +39,7 @@ def read_table(table: Table) -> EventsFile:
         Event(*span, label, more) for span, label, more in zip(times, labels, details, strict=True)
     ]
     file = EventsFile(events, timing.clock, None, timing.starts_at_first_row, records)
-    file = understand(file, table.options, table.source.name, columns.context)
+    file = understand(file, table.options, columns.context)
     if timing.is_unit_assumed:
         check_seconds(file, table.source.name)
     return file

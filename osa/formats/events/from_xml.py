@@ -45,7 +45,7 @@ def read_xml(source: Source, options: ReadOptions) -> EventsFile:
     stages = list(_stages(root))
     duration_s = duration_s or (stages[-1].end_s if stages else None)
     limits.check_duration(duration_s or 0)
-    return understand(EventsFile([*rows, *stages], clock, duration_s), options, source.name)
+    return understand(EventsFile([*rows, *stages], clock, duration_s), options)
 
 
 def _parse(source: Source, options: ReadOptions) -> Element:

@@ -9,8 +9,9 @@ from osa.events import Event
 from osa.formats.edf.reading import EdfFile, is_edf
 from osa.formats.events.from_table import read_table
 from osa.formats.events.from_xml import is_xml, read_xml
+from osa.formats.events.labels import looks_respiratory
 from osa.formats.events.rows import EventsFile, understand
-from osa.formats.files import PathLike, Source, blaming, warn
+from osa.formats.files import PathLike, Source, blaming, quoted, warn
 from osa.formats.options import AS_WRITTEN, ReadOptions
 from osa.formats.tables.table import Table
 
@@ -22,6 +23,11 @@ def read_events(path: PathLike, options: ReadOptions = AS_WRITTEN) -> list[Event
         warn(path, f"holds {len(file.records)} nights together. Choose one with --record")
     if file.starts_at_first_row:
         warn(path, f"has clock times but no start, so time 0 is its first row, at {file.clock}")
+    if not options.labels and (doubtful := list(filter(looks_respiratory, file.left_out))):
+        warn(
+            path,
+            f"the label {quoted(doubtful[0])} is not understood, and does not count as an event",
+        )
     return list(file.rows)
 
 
@@ -43,4 +49,4 @@ def read_annotations(file: EdfFile, options: ReadOptions) -> EventsFile:
     """A position or stage that is a mere mark lasts until the next."""
     rows = [replace(row, duration_s=row.duration_s or math.nan) for row in file.annotations]
     with blaming(file.name):
-        return understand(EventsFile(rows, file.clock, file.duration_s or None), options, file.name)
+        return understand(EventsFile(rows, file.clock, file.duration_s or None), options)

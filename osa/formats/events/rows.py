@@ -10,9 +10,9 @@ from osa import intervals
 from osa.errors import InputError
 from osa.events import POSITIONS, RESPIRATORY_TYPES, STAGES, Event
 from osa.formats import limits
-from osa.formats.clock import Clock
-from osa.formats.events.labels import TYPES, classify, looks_respiratory
-from osa.formats.files import quoted, warn
+from osa.formats.clock import DAY_S, Clock
+from osa.formats.events.labels import TYPES, classify
+from osa.formats.files import warn
 from osa.formats.options import ReadOptions
 
 EPOCH_S = 30.0
@@ -56,18 +56,11 @@ class EventsFile:
         )
 
 
-def understand(
-    file: EventsFile, options: ReadOptions, name: str, context: str | None = None
-) -> EventsFile:
+def understand(file: EventsFile, options: ReadOptions, context: str | None = None) -> EventsFile:
     """Give each row its type, and a length where it has NaN. `context` is as for `classify`."""
     limits.check(len(file.rows), limits.MAX_EVENTS, "events")
     types = _types({row.type for row in file.rows}, options, context)
     rows = _with_lengths([replace(row, type=types[row.type]) for row in file.rows], file.duration_s)
-    if doubtful := sorted(t for t in set(types.values()) - set(TYPES) if looks_respiratory(t)):
-        mapped = {_as_typed(label) for label in options.labels}
-        if unmapped := [quoted(label) for label in doubtful if _as_typed(label) not in mapped]:
-            listed = ", ".join(unmapped[:5])
-            warn(name, f"{listed} may be respiratory but is not counted. Use --label LABEL=TYPE")
     return replace(file, rows=rows)
 
 
@@ -76,14 +69,17 @@ def check_seconds(file: EventsFile, name: str) -> None:
     lengths_s = [row.duration_s for row in intervals.of_type(file.rows, *RESPIRATORY_TYPES)]
     typical_s = median(lengths_s) if lengths_s else 0
     advice = "If its times are not in seconds, give --time-unit"
-    if typical_s > _LONGEST_MEDIAN_S and len(lengths_s) > 1:
+    if typical_s > _LONGEST_MEDIAN_S and max(row.end_s for row in file.rows) > DAY_S:
         raise InputError(f"its typical event would last {typical_s:,.0f} s. {advice}")
     if 0 < typical_s < 1 and len(lengths_s) > 4:
         warn(name, f"its typical event lasts only {typical_s:.2g} s. {advice}")
 
 
-def _as_typed(label: str) -> str:
-    return "".join(filter(str.isalnum, label.casefold()))
+def with_clock(rows: Sequence[Event], clock: Clock | None) -> list[Event]:
+    """With each onset's clock time as a detail, by which a written file can be lined up again."""
+    if clock is None or clock.may_be_elapsed:
+        return list(rows)
+    return [replace(r, details={**r.details, "clock": str(clock.later(r.onset_s))}) for r in rows]
 
 
 def _types(labels: set[str], options: ReadOptions, context: str | None) -> dict[str, str]:

@@ -63,7 +63,7 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
         table, columns, rows, _ends(table, columns, rows, reader, onsets_s, ends)
     )
     if reader.zero is None:
-        clock = _clock_beside(table, columns, rows, onsets_s[0]) or stated_start(table)
+        clock = _clock_beside(table, columns, rows, onsets_s) or stated_start(table)
         timing = Timing(onsets_s, durations_s, clock, False, reader.is_numeric and not reader.unit)
     else:
         timing = _on_the_clock(Timing(onsets_s, durations_s, reader.zero), table, start_row)
@@ -137,12 +137,14 @@ def _durations(table: Table, columns: Columns, rows: Rows, to_end_s: Seconds | N
     return durations_s
 
 
-def _clock_beside(table: Table, columns: Columns, rows: Rows, first_s: float) -> Clock | None:
+def _clock_beside(table: Table, columns: Columns, rows: Rows, onsets_s: Seconds) -> Clock | None:
+    """Time 0 of onsets in seconds, by the first row that also gives its clock time."""
     if columns.clock is None:
         return None
-    reader, first = TimeReader(table, columns.clock), rows.cells[0]
-    dates = None if columns.date is None else [first[columns.date]]
-    gap_s = float(reader.read([first[columns.clock]], dates)[0] - first_s)
+    row = next((n for n, cell in enumerate(rows.column(columns.clock)) if cell.strip()), 0)
+    reader, cells = TimeReader(table, columns.clock), rows.cells[row]
+    dates = None if columns.date is None else [cells[columns.date]]
+    gap_s = float(reader.read([cells[columns.clock]], dates)[0] - onsets_s[row])
     return reader.zero.later(gap_s) if reader.zero and abs(gap_s) < limits.MAX_DURATION_S else None
 
 

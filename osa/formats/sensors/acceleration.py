@@ -45,6 +45,25 @@ def orientation(phone: str) -> Floats:
     return orientation(_TOPS[tops[0]] if tops else "x,y,z") @ flip
 
 
+def placement_notes(motion: Signal) -> list[str]:
+    """What hangs on how the phone lay, for a user who has not said."""
+    rows = motion.values[:: 1 + len(motion.values) // 10_000]
+    rows = rows[~np.isnan(rows[:, 0])]
+    strongest = np.abs(rows).argmax(axis=1)
+    notes = []
+    if np.sum((strongest == 2) & (rows[:, 2] < 0)) > len(rows) / 2:
+        notes.append(
+            "The acceleration reads as mostly prone. If the phone lay screen down, give "
+            "--phone screen-down; for an iPhone's own signs, give --phone=-x,-y,-z."
+        )
+    if np.sum(strongest < 2) > len(rows) / 20:
+        notes.append(
+            "Left and right are as for a phone with its top toward the feet. If it pointed to "
+            "the head, they are swapped: give --phone top-head."
+        )
+    return notes
+
+
 def _scale(values: Floats, stated: str | None, options: ReadOptions) -> float:
     """A body at rest reads 1 g, which shows the unit, and shows when gravity was taken out."""
     rows = values[:: 1 + len(values) // 100_000].astype(np.float64)

@@ -15,7 +15,11 @@ ALL_KINDS: Kinds = ("acceleration", "spo2")
 
 @dataclass(frozen=True)
 class Channels:
-    """A recording, and the clock time of its time 0 if the file gives it."""
+    """A recording, and the clock time of its time 0 if the file gives it.
+
+    `is_ours` marks a file that the bench wrote, whose axes are right as they stand.
+    """
 
     recording: Recording = field(default_factory=Recording)
     clock: Clock | None = None
+    is_ours: bool = False

@@ -30,7 +30,9 @@ def read_edf(file: EdfFile, kinds: Kinds, options: ReadOptions) -> Channels:
             pulse = file.signal(label)
             if not file.is_ours(label):
                 pulse = replace(pulse, values=oximetry.clean_pulse(pulse.values))
-    return Channels(Recording(None, motion, spo2, pulse), file.clock)
+    return Channels(
+        Recording(None, motion, spo2, pulse), file.clock, any(map(file.is_ours, file.labels))
+    )
 
 
 def label_of(file: EdfFile, role: str, options: ReadOptions) -> str | None:

@@ -162,7 +162,7 @@ def _follow_the_clock(times_s: Seconds, reader: TimeReader, name: str) -> None:
             hour, past_s = divmod((times_s[row + 1]) % DAY_S, _HOUR_S)
             if 1 <= hour <= 4 and past_s <= max(usual_s, 1):
                 corrections_s[row] -= _HOUR_S * np.sign(steps_s[row])
-                warn(name, f"took the jump to {hour:02.0f}:00 for a change of the clocks")
+                warn(name, f"took the jump to {hour:02.0f}:00 for a clock change")
     times_s[1:] += np.cumsum(corrections_s)
 
 

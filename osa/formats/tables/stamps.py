@@ -2,11 +2,12 @@
 
 import re
 from datetime import UTC, datetime, timedelta, timezone
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from osa.formats.clock import NO_DATE, Clock
 from osa.formats.names import words
-from osa.formats.options import DateOrder
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _TIME = (
     r"(?<![\d:])(\d{1,3})%s([0-5]\d)(?:%s([0-5]\d|60)(?:[.,:](\d{1,9}))?|[.,](\d{1,9}))?(?![\d:])"

@@ -13,9 +13,16 @@ from osa.formats import limits
 from osa.formats.clock import DAY_S, Clock
 from osa.formats.files import quoted
 from osa.formats.names import plain
-from osa.formats.options import DateOrder
 from osa.formats.tables.numbers import is_number
-from osa.formats.tables.stamps import Stamp, clock_at, is_stamp, read_clock, read_date, split_stamp
+from osa.formats.tables.stamps import (
+    DateOrder,
+    Stamp,
+    clock_at,
+    is_stamp,
+    read_clock,
+    read_date,
+    split_stamp,
+)
 from osa.formats.tables.table import Table
 
 Seconds = NDArray[np.float64]
