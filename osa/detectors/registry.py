@@ -29,6 +29,10 @@ _DETECTORS = {
         "accelerometer.detector",
         "Shallow chest tilt and position, Ferrer-Lluis 2020 (acceleration, guided by SpO2)",
     ),
+    "breaths": (
+        "breaths.detector",
+        "Breaths, noises and a respiratory index at the bedside, Narayan 2019 (audio)",
+    ),
 }
 NAMES = tuple(_DETECTORS)
 

@@ -15,6 +15,7 @@ NEEDS = {
     "entropy": "audio",
     "entropy-pilot": "audio",
     "accelerometer": "acceleration",
+    "breaths": "audio",
 }
 OF_SOUND = [name for name, channel in NEEDS.items() if channel == "audio"]
 

@@ -1,0 +1,1 @@
+"""Breaths and their absence in bedside sound (Narayan et al. 2019)."""
