@@ -32,7 +32,7 @@ class Played:
 
 def is_export(path: Path) -> bool:
     """Whether a recording is of motion, and not of sound."""
-    return path.suffix.lower() in (".zip", ".csv", ".tsv", ".txt", ".edf") or path.is_dir()
+    return path.suffix.lower() in (".zip", ".csv", ".tsv", ".txt", ".edf") or any(path.glob("*.csv"))
 
 
 def from_export(path: Path, played: Played) -> Contribution:

@@ -16,12 +16,13 @@ from osa.recording import GRAVITY_M_S2, Signal
 
 # Around each turn, the phone may be in the operator's hand.
 HANDLING = Span(-2, 10)
+# As on a chest, with its top toward the feet.
 HOW = {
     "supine": "screen up",
     "prone": "screen down",
     "left": "on its left edge",
     "right": "on its right edge",
-    "upright": "standing on its bottom edge",
+    "upright": "standing on its top edge",
 }
 # What a phone that lies face up reads in each position. Each is a rotation, chosen so that tilt
 # about the phone's short axis still changes the angle to z, as rolling on a real chest does.
@@ -30,7 +31,7 @@ _ROTATIONS = {
     "prone": [[-1, 0, 0], [0, 1, 0], [0, 0, -1]],
     "left": [[0, 0, 1], [1, 0, 0], [0, 1, 0]],
     "right": [[0, 0, -1], [-1, 0, 0], [0, 1, 0]],
-    "upright": [[1, 0, 0], [0, 0, 1], [0, -1, 0]],
+    "upright": [[1, 0, 0], [0, 0, -1], [0, 1, 0]],
 }
 
 

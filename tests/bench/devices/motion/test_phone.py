@@ -15,7 +15,7 @@ from tests.bench.devices.motion.virtual import breathing, felt
 NIGHT_S = 150
 TILT = Signal(breathing(NIGHT_S), 25)
 EACH_POSITION = [Event(30 * index, 30, name) for index, name in enumerate(POSITIONS)]
-GRAVITY = {"supine": "+z", "left": "+x", "right": "-x", "prone": "-z", "upright": "+y"}
+GRAVITY = {"supine": "+z", "left": "+x", "right": "-x", "prone": "-z", "upright": "-y"}
 
 
 def exported(folder, tilt=TILT, *, spoil=lambda times_s, values: None):
