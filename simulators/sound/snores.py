@@ -45,7 +45,7 @@ _CHOPPING = 0.6
 _ROUGH_PITCH = 0.4
 _ROUGH_RESONANCES = 0.15
 
-_STEP_S = 0.001
+_STEP_S = 0.004
 _RINGING_S = 0.05
 
 
@@ -89,11 +89,12 @@ class Snorer:
         low, high = self._sources(random, flutter, roughness)
 
         size = fft.next_fast_len(clock.frames + round(_RINGING_S * rate_hz), real=True)
-        hertz, shift = fft.rfftfreq(size, 1 / rate_hz), 1 + _ROUGH_RESONANCES * roughness
-        narrow, wide, sharp = fft.rfft([low * narrowness, low * (1 - narrowness), high], size)
-        spectrum = narrow * self.airway.low_gains(hertz, shift * _SHAPE_SHIFT)
-        spectrum += wide * self.airway.low_gains(hertz, shift / _SHAPE_SHIFT)
-        spectrum += sharp * self.airway.high_gains(hertz, shift)
+        hertz = np.arange(size // 2 + 1, dtype=np.float32) * (rate_hz / size)
+        airway, shift = self.airway, 1 + _ROUGH_RESONANCES * roughness
+        narrow = low * narrowness
+        spectrum = fft.rfft(high, size) * airway.high_gains(hertz, shift)
+        spectrum += fft.rfft(narrow, size) * airway.low_gains(hertz, shift * _SHAPE_SHIFT)
+        spectrum += fft.rfft(low - narrow, size) * airway.low_gains(hertz, shift / _SHAPE_SHIFT)
 
         energy = 2 * np.sum((np.abs(spectrum) * a_weighting(hertz)) ** 2) / size
         samples: Samples = fft.irfft(spectrum, size)[: clock.frames]
@@ -118,7 +119,7 @@ class Snorer:
 
 @dataclass(frozen=True)
 class _Clock:
-    """A snore's frames, and the steps of a millisecond at which slow things are worked out."""
+    """A snore's frames, and the coarser steps at which slow things are worked out."""
 
     frames: int
     rate_hz: int
@@ -156,7 +157,7 @@ class _Flutter:
         strength *= np.exp(_SWELL * wander(random, steps_s, 0.12))
 
         edges = np.rint(_cycle_edges_s(random, steps_s, pitch_hz, irregularity) * clock.rate_hz)
-        cycles = np.interp(np.arange(clock.frames), edges, np.arange(len(edges)))
+        cycles = np.interp(np.arange(clock.frames, dtype=float), edges, np.arange(len(edges)))
         swing = clock.held(strength) * np.cos(2 * np.pi * cycles.astype(np.float32))
         closures = edges[edges < clock.frames].astype(np.intp)
         shimmer = random.lognormal(0, _SHIMMER * irregularity**0.5, len(closures))
