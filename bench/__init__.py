@@ -6,34 +6,53 @@ from typing import TYPE_CHECKING, Any
 from bench.errors import DetectorError, RigError
 
 if TYPE_CHECKING:
+    from bench.api.checking import check
     from bench.api.detecting import detect
+    from bench.api.falsifying import Counterexample, falsify
     from bench.api.running import run
     from bench.api.scoring import score
     from bench.api.simulating import simulate
+    from bench.api.sweeping import sweep
     from bench.results import Detection, Result
     from bench.scoring.night import DetectorScore
+    from bench.suites.comparison import Check
+    from bench.suites.results import SuiteResult, pool_nights
 
 __all__ = [
+    "Check",
+    "Counterexample",
     "Detection",
     "DetectorError",
     "DetectorScore",
     "Result",
     "RigError",
+    "SuiteResult",
+    "check",
     "detect",
+    "falsify",
+    "pool_nights",
     "run",
     "score",
     "simulate",
+    "sweep",
 ]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
+    "Check": "bench.suites.comparison",
+    "Counterexample": "bench.api.falsifying",
     "Detection": "bench.results",
     "DetectorScore": "bench.scoring.night",
     "Result": "bench.results",
+    "SuiteResult": "bench.suites.results",
+    "check": "bench.api.checking",
     "detect": "bench.api.detecting",
+    "falsify": "bench.api.falsifying",
+    "pool_nights": "bench.suites.results",
     "run": "bench.api.running",
     "score": "bench.api.scoring",
     "simulate": "bench.api.simulating",
+    "sweep": "bench.api.sweeping",
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

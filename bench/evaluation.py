@@ -9,6 +9,7 @@ from bench.detectors.running import Conditions, run_detectors
 from bench.nights.opening import OpenNight
 from bench.results import Result
 from bench.rigs.capture import Capture
+from bench.scoring.limits import Limit, judge
 from bench.scoring.night import score_findings
 from bench.scoring.truth import TruthSummary
 from osa.findings import Findings
@@ -34,12 +35,17 @@ def evaluate(
     conditions: Conditions,
     *,
     rig: str = "software",
+    limits: Iterable[Limit] = (),
 ) -> Evaluation:
     manifest = night.manifest
     bits = manifest.audio.bits if capture.channels.get("audio") == "simulated" else 24
     outcomes = run_detectors(detectors, capture.recording, conditions, bits=bits)
     findings = {**outcomes.findings, **capture.findings}
     truth = replace(night.truth, excluded=[*night.truth.excluded, *capture.excluded])
+    scores = {
+        name: outcomes.with_parameters(name, score_findings(truth, found))
+        for name, found in findings.items()
+    }
     result = Result(
         scenario=manifest.scenario,
         seed=manifest.seed,
@@ -49,10 +55,8 @@ def evaluate(
         sync=capture.sync,
         timing_errors_s=dict(capture.timing_errors_s),
         notes=[*capture.notes, *outcomes.skipped],
-        detectors={
-            name: outcomes.with_parameters(name, score_findings(truth, found))
-            for name, found in findings.items()
-        },
+        detectors=scores,
+        limits=judge(limits, scores),
         errors=outcomes.errors,
         simulator_version=manifest.simulator_version,
         settings=manifest.settings,

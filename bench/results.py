@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from bench.scoring.limits import Verdict
 from bench.scoring.night import DetectorScore, DetectorSummary
 from bench.scoring.truth import TruthSummary
 from bench.stored import Stored, read_if_ours
@@ -14,6 +15,7 @@ from bench.sync.result import Sync
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
 TABLE_FILE = "nights.csv"
+SUITE_FILES = (RESULT_FILE, REPORT_FILE, TABLE_FILE)
 
 
 class Result(Stored):
@@ -28,9 +30,15 @@ class Result(Stored):
     timing_errors_s: dict[str, float]
     notes: list[str]
     detectors: dict[str, DetectorScore]
+    limits: list[Verdict]
     errors: dict[str, str]
     simulator_version: int
     settings: dict[str, Any]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every limit holds and no detector broke."""
+        return not self.errors and all(verdict.holds for verdict in self.limits)
 
 
 class Detection(Stored):
@@ -57,5 +65,5 @@ def earlier_result_files(folder: Path) -> list[str]:
     if earlier is None or not isinstance(earlier.get("detectors"), dict):
         return []
     if "nights" in earlier:
-        return [RESULT_FILE, REPORT_FILE, TABLE_FILE]
+        return list(SUITE_FILES)
     return [name for name in result_files(earlier["detectors"]) if Path(name).name == name]

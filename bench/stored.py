@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bench.output import replace_file
 from osa.config.explanation import dotted
 from osa.errors import InputError
 from osa.formats.text import read_text
@@ -36,8 +37,8 @@ class Stored(Record):
             first = error.errors()[0]
             raise InputError(f"{path}: {dotted(first['loc'])}: {first['msg']}") from error
 
-    def write(self, path: Path) -> None:
-        path.write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+    def write(self, path: str | Path) -> None:
+        replace_file(Path(path), _laid_out(self.model_dump(mode="json")) + "\n")
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -68,3 +69,17 @@ def _check_version(path: Path, found: object) -> None:
             f"{path}: format_version {found} comes from a later osa-bench; "
             f"this one reads up to {FORMAT_VERSION}. Upgrade osa-bench."
         )
+
+
+def _laid_out(value: object, indent: str = "") -> str:
+    """Indented JSON in which an innermost object, such as an event, takes one line."""
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not any(part and isinstance(part, dict | list) for part in parts):
+        return json.dumps(value, ensure_ascii=False)
+    inner = indent + "  "
+    if isinstance(value, dict):
+        lines = [
+            f"{inner}{_laid_out(key)}: {_laid_out(part, inner)}" for key, part in value.items()
+        ]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return "[\n" + ",\n".join(inner + _laid_out(part, inner) for part in parts) + f"\n{indent}]"

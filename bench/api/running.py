@@ -1,6 +1,6 @@
 """`run`: one night through a rig and the detectors, scored."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,6 +18,7 @@ from bench.report.night import write_night_output
 from bench.results import Result, earlier_result_files, result_files
 from bench.rigs.instrument import Operator
 from bench.rigs.schema import load_rig
+from bench.scoring.limits import parse_limits
 from osa.errors import InputError
 
 
@@ -30,6 +31,7 @@ def run(
     detectors: Choices | None = None,
     rig: str | Path = "software",
     recording: str | Path | None = None,
+    limits: Sequence[str] = (),
     timeout_s: float | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
@@ -47,6 +49,7 @@ def run(
     if recording is not None and not equipment.is_software:
         raise InputError(f"a recording takes the place of rig '{rig_name}'; give one or the other")
     chosen = set_parameters(choose_detectors(detectors), overrides)
+    required = parse_limits(limits, [detector.name for detector in chosen])
     settings = {**equipment.overrides, **scenario_overrides(overrides)}
     with ExitStack() as stack:
         stack.enter_context(single_threaded_libraries())
@@ -64,7 +67,7 @@ def run(
             capture = capturing.in_software(night)
         else:
             capture = capturing.through_hardware(night, equipment, folder, progress, operator)
-        evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name)
+        evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name, limits=required)
         if output is not None:
             progress("report", 0)
             command = run_command(

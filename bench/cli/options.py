@@ -32,6 +32,18 @@ Detectors = Annotated[
         "LABEL= in front renames it. Repeatable.",
     ),
 ]
+Suite = Annotated[str, typer.Argument(metavar="SUITE", help="A built-in name or YAML file.")]
+SuiteSettings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Set a suite key, a scenario key or detectors.NAME.KEY. Repeatable.",
+    ),
+]
+Rig = Annotated[
+    str, typer.Option(metavar="NAME|FILE", help="The devices that a night goes through.")
+]
 Timeout = Annotated[
     str | None,
     typer.Option(
@@ -70,7 +82,9 @@ def default_output(source: str) -> Path:
     return Path("results", name.strip(".") or "night")
 
 
-def raise_errors(errors: Mapping[str, str]) -> None:
-    """End a command whose output is written, if any detector broke."""
+def finish(errors: Mapping[str, str], *, passed: bool = True) -> None:
+    """End a command whose output is written. A broken detector goes before a failed check."""
     if errors:
-        raise DetectorError("\n".join(f"detector '{name}' {why}" for name, why in errors.items()))
+        raise DetectorError.of(errors)
+    if not passed:
+        raise typer.Exit(CHECK_FAILED)

@@ -22,12 +22,18 @@ def run(
     seed: options.Seed = None,
     settings: options.Settings = None,
     detectors: options.Detectors = None,
-    rig: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help="The devices that the night goes through.")
-    ] = "software",
+    rig: options.Rig = "software",
     recording: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="What a phone recorded of the night's stimulus."),
+    ] = None,
+    limits: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--limit",
+            metavar="LIMIT",
+            help="Exit with 1 unless it holds: 'ppv >= 0.8'. Repeatable.",
+        ),
     ] = None,
     timeout: options.Timeout = None,
     jobs: options.Jobs = None,
@@ -51,6 +57,7 @@ def run(
             detectors=detectors,
             rig=rig,
             recording=recording,
+            limits=limits or (),
             timeout_s=options.duration_s("--timeout", timeout),
             jobs=jobs,
             progress=progress,
@@ -60,5 +67,5 @@ def run(
     if result.detectors:
         show_table(*tables.scores_table(result.detectors))
         say("", *tables.LEGEND, tables.CAVEAT)
-    say(*tables.note_lines(result), f"Report: {folder / REPORT_FILE}")
-    options.raise_errors(result.errors)
+    say(*tables.note_lines(result), *map(str, result.limits), f"Report: {folder / REPORT_FILE}")
+    options.finish(result.errors, passed=result.passed)

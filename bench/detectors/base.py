@@ -53,6 +53,8 @@ class Offer:
 
 
 class Detector(Protocol):
+    """Its `repr` tells it from any other, since kept results are filed under that."""
+
     @property
     def name(self) -> str: ...
 

@@ -30,7 +30,7 @@ def write_night_output(folder: Path, evaluation: Evaluation, command: str) -> No
         verdict=tables.scores_table(result.detectors),
         legend=" ".join(tables.LEGEND),
         caveat=tables.CAVEAT,
-        notes=tables.note_lines(result),
+        notes=[*tables.note_lines(result), *result.limits],
         errors=result.errors,
         timeline=timeline(
             evaluation.recording, evaluation.findings, scorable(evaluation.truth), result.detectors

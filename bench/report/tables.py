@@ -107,10 +107,12 @@ def truth_lines(truth: TruthSummary) -> list[str]:
 def rig_lines(result: Result) -> list[str]:
     real = [name for name, origin in result.channels.items() if origin == "hardware"]
     simulated = [name for name in result.channels if name not in real]
-    if not real:
-        return [f"Rig: {result.rig}. Every channel is simulated."]
     rest = f" Simulated: {', '.join(simulated)}." if simulated else ""
-    lines = [f"Rig: {result.rig}. Through hardware: {', '.join(real)}.{rest}"]
+    route = f"Through hardware: {', '.join(real)}.{rest}" if real else "Every channel is simulated."
+    lines = [f"Rig: {result.rig}. {route}"]
+    if errors_s := result.timing_errors_s:
+        each = (f"{name} {1000 * error_s:.0f} ms" for name, error_s in errors_s.items())
+        lines.append(f"Timing error: {', '.join(each)}.")
     if sync := result.sync:
         lines.append(
             f"Sync: offset {sync.offset_s:.3f} s, drift {sync.drift_ppm:+.1f} ppm, "

@@ -1,0 +1,53 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bench
+from bench.cli import options
+from bench.cli.terminal import progress_bar, say, show_table
+
+
+def check(
+    suite: options.Suite,
+    baseline: Annotated[Path, typer.Option(metavar="FILE", help="What to compare with.")],
+    update: Annotated[
+        bool, typer.Option("--update", help="Write the baseline instead of comparing.")
+    ] = False,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    settings: options.SuiteSettings = None,
+    detectors: options.Detectors = None,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+) -> None:
+    """Fail if a detector has become worse than its baseline.
+
+    Names each event that is newly missed or invented, with the command that replays its night.
+
+    Example: osa-bench check regression --baseline baseline.json --detector mine.py:detect
+    """
+    from bench.report.check import check_lines
+    from bench.report.suite import suite_line
+    from bench.report.suite_tables import pooled_table
+
+    with progress_bar() as progress:
+        outcome = bench.check(
+            suite,
+            baseline=baseline,
+            update=update,
+            junit=junit,
+            overrides=options.overrides(settings),
+            detectors=detectors,
+            timeout_s=options.duration_s("--timeout", timeout),
+            jobs=jobs,
+            progress=progress,
+        )
+    say(f"{outcome.result.suite}: {suite_line(outcome.result)}", "")
+    if outcome.result.detectors:
+        show_table(*pooled_table(outcome.result.detectors))
+    say("", *check_lines(outcome))
+    if update:
+        say(f"{'Wrote' if outcome.updated else 'Did not write'} the baseline {baseline}.")
+    else:
+        say("Passed." if outcome.passed else "FAILED.")
+    options.finish(outcome.result.errors, passed=outcome.passed)

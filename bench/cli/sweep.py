@@ -1,0 +1,58 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bench
+from bench.cli import options
+from bench.cli.terminal import progress_bar, say, show_table
+
+
+def sweep(
+    suite: options.Suite,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="[default: results/SUITE]")
+    ] = None,
+    settings: options.SuiteSettings = None,
+    detectors: options.Detectors = None,
+    jobs: options.Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    rig: options.Rig = "software",
+    timeout: options.Timeout = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Run finished nights again.")] = False,
+) -> None:
+    """Run a suite of nights and pool the scores.
+
+    Writes result.json, nights.csv and report.html. An interrupted sweep resumes where it stopped.
+    Exits with 1 if one of the suite's limits fails.
+
+    Example: osa-bench sweep distance -o limits --detector entropy --set seeds=6
+    """
+    from bench.report import suite_tables, tables
+    from bench.report.suite import suite_line
+    from bench.results import REPORT_FILE
+
+    folder = output or options.default_output(suite)
+    with progress_bar() as progress:
+        result = bench.sweep(
+            suite,
+            output=folder,
+            overrides=options.overrides(settings),
+            detectors=detectors,
+            rig=rig,
+            timeout_s=options.duration_s("--timeout", timeout),
+            jobs=jobs,
+            scheduler=scheduler,
+            fresh=fresh,
+            progress=progress,
+        )
+    say(f"{result.suite}: {suite_line(result)}", "")
+    if result.detectors:
+        show_table(*suite_tables.pooled_table(result.detectors))
+        say("", *tables.LEGEND, suite_tables.INTERVALS, tables.CAVEAT, "")
+    if result.curves:
+        say("Limits, with events paired one to one:", *(c.statement for c in result.curves), "")
+    say(*map(str, result.limits), f"Report: {folder / REPORT_FILE}")
+    options.finish(result.errors, passed=result.passed)

@@ -1,0 +1,58 @@
+"""Fixtures for users' own tests. pytest loads this in every project, so it imports little."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+import bench
+
+if TYPE_CHECKING:
+    from bench.results import Result
+    from bench.suites.comparison import Check
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.getgroup("osa-bench").addoption(
+        "--osa-update", action="store_true", help="make osa_check write its baselines"
+    )
+
+
+@pytest.fixture
+def osa_run() -> Callable[..., "Result"]:
+    """`bench.run`, except that a detector that breaks fails the test."""
+
+    def run(source: str | Path, **options: Any) -> "Result":
+        __tracebackhide__ = True
+        result = bench.run(source, **options)
+        if result.errors:
+            pytest.fail(str(bench.DetectorError.of(result.errors)), pytrace=False)
+        return result
+
+    return run
+
+
+@pytest.fixture
+def osa_check(request: pytest.FixtureRequest) -> Callable[..., "Check"]:
+    """`bench.check`, failing the test on a regression. `baseline` is relative to the test file."""
+
+    def check(suite: str | Path, *, baseline: str | Path, **options: Any) -> "Check":
+        __tracebackhide__ = True
+        from bench.report.check import check_lines
+        from osa.errors import InputError
+
+        update = request.config.getoption("--osa-update")
+        try:
+            outcome = bench.check(
+                suite, baseline=request.path.parent / baseline, update=update, **options
+            )
+        except InputError as error:
+            message = str(error).replace("--update", "--osa-update")
+            raise pytest.fail.Exception(message, pytrace=False) from None
+        if not outcome.passed:
+            lines = [*check_lines(outcome), str(bench.DetectorError.of(outcome.result.errors))]
+            pytest.fail("\n".join(lines), pytrace=False)
+        return outcome
+
+    return check

@@ -1,0 +1,109 @@
+"""Figures by name, and limits on them such as `entropy.sensitivity >= 0.7`."""
+
+import operator
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from bench.scoring.night import DetectorScore
+from bench.scoring.pooling import PooledScore
+from bench.stored import Record
+from osa.errors import InputError, suggest
+
+Score = DetectorScore | PooledScore
+
+METRICS = (
+    "sensitivity",
+    "ppv",
+    "apnea_sensitivity",
+    "hypopnea_sensitivity",
+    "f1",
+    "position_agreement",
+    "ahi_ccc",
+    "ahi_error",
+)
+_SIGNS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+_FORM = re.compile(r"(?:([\w-]+)\.)?(\w+)\s*(>=|<=|>|<)\s*(\d+\.?\d*|\.\d+)\s*(%?)")
+
+
+def metric_of(score: Score, metric: str) -> float | None:
+    """`f1` is one to one, and `ahi_error` is absolute: per night, its mean."""
+    if metric == "f1":
+        return score.one_to_one.f1
+    if metric != "ahi_error":
+        return getattr(score, metric, None)
+    if isinstance(score, PooledScore):
+        return score.ahi_mean_absolute_error
+    return None if score.ahi_error is None else abs(score.ahi_error)
+
+
+class Verdict(Record):
+    """A figure that is undefined holds no limit."""
+
+    detector: str
+    limit: str
+    value: float | None
+    holds: bool
+
+    def __str__(self) -> str:
+        value = "undefined" if self.value is None else f"{self.value:.3f}"
+        return f"{self.detector}: {self.limit} {'holds' if self.holds else 'FAILS'} ({value})"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Without a `detector` it binds them all."""
+
+    detector: str | None
+    metric: str
+    sign: str
+    bound: float
+
+    @staticmethod
+    def parse(text: str) -> "Limit":
+        written = _FORM.fullmatch(text.strip().lower())
+        if not written:
+            raise InputError(
+                "expected a limit such as 'sensitivity >= 0.8' or 'entropy.ppv >= 70%'"
+            )
+        detector, metric, sign, number, percent = written.groups()
+        if metric not in METRICS:
+            raise InputError(f"unknown figure '{metric}'. {suggest(metric, METRICS)}")
+        bound = float(number) / (100 if percent else 1)
+        if bound > 1 and metric != "ahi_error":
+            raise InputError(f"{metric} is a fraction of at most 1; write 0.8 or 80%")
+        return Limit(detector, metric, sign, bound)
+
+    def __str__(self) -> str:
+        return f"{self.metric} {self.sign} {self.bound:g}"
+
+    def judge(self, detector: str, score: Score) -> Verdict:
+        value = metric_of(score, self.metric)
+        holds = value is not None and _SIGNS[self.sign](value, self.bound)
+        return Verdict(detector=detector, limit=str(self), value=value, holds=holds)
+
+
+def parse_limits(texts: Iterable[str], detectors: Collection[str]) -> list[Limit]:
+    """A misspelt detector is an error, or its limit could never fail."""
+    limits = []
+    for text in texts:
+        try:
+            limit = Limit.parse(text)
+        except InputError as error:
+            raise InputError(f"limit '{text}': {error}") from error
+        if limit.detector and limit.detector not in map(str.lower, detectors):
+            known = suggest(limit.detector, detectors)
+            raise InputError(
+                f"limit '{text}': no detector '{limit.detector}' is being run. {known}"
+            )
+        limits.append(limit)
+    return limits
+
+
+def judge(limits: Iterable[Limit], scores: Mapping[str, Score]) -> list[Verdict]:
+    return [
+        limit.judge(name, score)
+        for limit in limits
+        for name, score in scores.items()
+        if limit.detector in (None, name.lower())
+    ]

@@ -1,0 +1,1 @@
+"""Many nights: suites, sweeps, limits and regression checks."""

@@ -1,0 +1,107 @@
+"""What the detectors did on a suite, stored to be compared with later."""
+
+from pathlib import Path
+
+import simulators
+from bench.scoring.limits import METRICS, metric_of
+from bench.scoring.night import Mention
+from bench.stored import Record, Stored, read_if_ours
+from bench.suites.planning import Plan
+from bench.suites.results import SuiteNight, SuiteResult
+from bench.suites.stamps import digest
+from bench.suites.tasks import Fingerprint, Task
+from osa.errors import InputError
+
+_ADVICE = (
+    "The detectors were not compared. To start from here, run the same command with --update, "
+    "using a detector that you trust."
+)
+
+
+class Mistakes(Record):
+    missed: list[Mention]
+    false_alarms: list[Mention]
+
+
+class BaselineNight(Record):
+    scenario: str
+    fingerprint: Fingerprint
+    detectors: dict[str, Mistakes]
+
+
+class Baseline(Stored):
+    """Pooled figures, and each night's mistakes. The stamps tell whether it is the same night."""
+
+    simulator_version: int
+    suite: str
+    figures: dict[str, dict[str, float | None]]
+    nights: dict[str, BaselineNight]
+
+    @staticmethod
+    def of(plan: Plan, result: SuiteResult) -> "Baseline":
+        return Baseline(
+            simulator_version=simulators.SIMULATOR_VERSION,
+            suite=plan.name,
+            figures={
+                name: {metric: rounded(metric_of(score, metric)) for metric in METRICS}
+                for name, score in result.detectors.items()
+            },
+            nights={
+                night.label: _night(task, night)
+                for task, night in zip(plan.tasks, result.nights, strict=True)
+            },
+        )
+
+    def refuse_another_plan(self, plan: Plan, path: Path) -> None:
+        if self.simulator_version != simulators.SIMULATOR_VERSION:
+            raise InputError(
+                f"{path}: the simulator has changed (version {self.simulator_version} then, "
+                f"{simulators.SIMULATOR_VERSION} now), so these are other nights. {_ADVICE}"
+            )
+        now = {task.label: _scenario_digest(task) for task in plan.tasks}
+        then = {label: night.scenario for label, night in self.nights.items()}
+        for label in (label for label in now | then if now.get(label) != then.get(label)):
+            how = (
+                "is new"
+                if label not in then
+                else "has other settings"
+                if label in now
+                else "is gone"
+            )
+            raise InputError(
+                f"{path}: night '{label}' {how}, so the suite, a scenario or --set has changed. "
+                + _ADVICE
+            )
+
+    def refuse_other_nights(self, result: SuiteResult, path: Path) -> None:
+        for night in result.nights:
+            if not night.fingerprint.matches(self.nights[night.label].fingerprint):
+                raise InputError(
+                    f"{path}: the simulator, or a library under it, has changed: night "
+                    f"'{night.label}' has the same settings and came out differently. {_ADVICE}"
+                )
+
+
+def is_baseline(path: Path) -> bool:
+    return "figures" in (read_if_ours(path) or {})
+
+
+def rounded(figure: float | None) -> float | None:
+    return None if figure is None else round(figure, 4)
+
+
+def _night(task: Task, night: SuiteNight) -> BaselineNight:
+    return BaselineNight(
+        scenario=_scenario_digest(task),
+        fingerprint=night.fingerprint,
+        detectors={
+            name: Mistakes(missed=score.missed, false_alarms=score.false_alarms)
+            for name, score in night.detectors.items()
+        },
+    )
+
+
+def _scenario_digest(task: Task) -> str:
+    """Without keys at their default, so that a new key changes nothing, and without local paths."""
+    settings = task.settings.model_dump(mode="json", exclude_defaults=True, exclude={"recordings"})
+    return digest([task.seed, {key: value for key, value in settings.items() if value != {}}])

@@ -1,0 +1,202 @@
+"""From a suite file to the list of nights to run."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import prod
+from pathlib import Path
+
+import simulators
+from bench.detectors.base import Detector
+from bench.detectors.choosing import (
+    Choices,
+    choose_detectors,
+    is_parameter,
+    scenario_overrides,
+    set_parameters,
+)
+from bench.replay import run_command
+from bench.scoring.limits import Limit, parse_limits
+from bench.suites.curves import curve_key
+from bench.suites.points import Point, describe, flatten, points_of
+from bench.suites.schema import MAX_NIGHTS, NamedNight, Suite
+from bench.suites.tasks import Task
+from osa.config.document import Document
+from osa.config.model import keys_of
+from osa.errors import InputError
+from simulators.catalogue import built_in, locate
+
+# Their keys have dots of their own, so `--set grid.room.noise_dba=[30]` names one entry.
+_TABLES = ("grid", "set")
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    suite: Suite
+    detectors: Sequence[str]
+    limits: Sequence[Limit]
+    curve_key: str | None
+    tasks: Sequence[Task]
+
+
+def plan_suite(
+    name_or_path: str | Path,
+    *,
+    overrides: Mapping[str, object] | None = None,
+    detectors: Choices | None = None,
+    defaults: Mapping[str, object] | None = None,
+) -> Plan:
+    """Check the whole suite before any night runs.
+
+    `overrides` are suite keys, or else are set for every night, on top of what the suite sets.
+    `defaults` lie beneath all else.
+    """
+    path = locate("suite", name_or_path)
+    document, fixed = _overridden(Document.read(path), overrides or {})
+    suite = _without_axes(document.validate(Suite), fixed)
+    chosen = choose_detectors(detectors or suite.detectors)
+    names = [detector.name for detector in chosen]
+    planner = _Planner(path, document, suite, chosen, defaults or {}, fixed)
+    try:
+        limits = parse_limits(suite.limits, [*names, *suite.detectors])
+        key = curve_key(suite)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return Plan(path.stem, suite, names, limits, key, planner.tasks())
+
+
+def _overridden(
+    document: Document, overrides: Mapping[str, object]
+) -> tuple[Document, dict[str, object]]:
+    fixed = {}
+    for key, value in overrides.items():
+        head, _, rest = key.lower().partition(".")
+        if is_parameter(key) or head not in keys_of(Suite):
+            fixed[key] = value
+        elif head in _TABLES and rest:
+            entry = Document().with_value("entry", value).data["entry"]
+            table = document.data.get(head)
+            data = {
+                **document.data,
+                head: {**(table if isinstance(table, dict) else {}), rest: entry},
+            }
+            document = Document(data, {**document.places, (head, rest): f"--set {key}={value}"})
+        else:
+            document = document.with_value(key, value)
+    return document, fixed
+
+
+def _without_axes(suite: Suite, fixed: Mapping[str, object]) -> Suite:
+    """A key that the user has fixed is no longer swept."""
+    taken = set(map(str.lower, fixed))
+    changes: dict[str, object] = {"grid": {k: v for k, v in suite.grid.items() if k not in taken}}
+    if suite.random:
+        drawn = {key: value for key, value in suite.random.set.items() if key not in taken}
+        changes["random"] = suite.random.model_copy(update={"set": drawn}) if drawn else None
+    if suite.curve.key in taken:
+        changes["curve"] = suite.curve.model_copy(update={"key": None})
+    return suite.model_copy(update=changes)
+
+
+@dataclass(frozen=True)
+class _Planner:
+    path: Path
+    document: Document
+    suite: Suite
+    detectors: Sequence[Detector]
+    defaults: Mapping[str, object]
+    fixed: Mapping[str, object]
+
+    def tasks(self) -> list[Task]:
+        nights = self._nights()
+        self._check_size(nights)
+        with self._blaming_the_file():
+            points = points_of(
+                self.suite,
+                lambda values, seed: self._scenario(nights[0], Point({}, values)).resolve(seed),
+            )
+            tasks = [t for point in points for night in nights for t in self._tasks(night, point)]
+        for label, count in Counter(task.label for task in tasks).items():
+            if count > 1:
+                raise InputError(f"{self.path}: two nights are called '{label}'; name them apart")
+        return tasks
+
+    def _nights(self) -> list[NamedNight]:
+        plain = [
+            NamedNight(
+                name=Path(name).stem or name, scenario=self._located(name, "scenarios", index)
+            )
+            for index, name in enumerate(self.suite.scenarios)
+        ]
+        return plain + [
+            night.model_copy(update={"scenario": self._located(night.scenario, "nights", index)})
+            for index, night in enumerate(self.suite.nights)
+        ]
+
+    def _located(self, name: str, *key: str | int) -> str:
+        try:
+            path = locate("scenario", name, beside=self.path.parent)
+        except InputError as error:
+            raise self.document.error(key, str(error)) from error
+        return name if name.lower() in built_in("scenario") else str(path)
+
+    def _check_size(self, nights: Sequence[NamedNight]) -> None:
+        suite = self.suite
+        count = sum(len(self._seeds(night)) for night in nights) * max(1, len(suite.variants))
+        count *= prod(map(len, suite.grid.values())) * (suite.random.draws if suite.random else 1)
+        if count > MAX_NIGHTS:
+            raise InputError(f"{self.path}: {count:,} nights, over the limit of {MAX_NIGHTS:,}")
+
+    def _seeds(self, night: NamedNight) -> Sequence[int]:
+        return self.suite.seeds if night.seed is None else [night.seed]
+
+    def _tasks(self, night: NamedNight, point: Point) -> Iterator[Task]:
+        values = self._values(night, point)
+        scenario = self._scenario(night, point)
+        detectors = set_parameters(self.detectors, values)
+        for seed in self._seeds(night):
+            sleeper = f"{night.name} seed {seed}" if night.seed is None else night.name
+            yield Task(
+                label=f"{sleeper} ({describe(point.shown)})" if point.shown else sleeper,
+                sleeper=sleeper,
+                point=point.shown,
+                scenario=scenario,
+                seed=seed,
+                settings=scenario.resolve(seed),
+                detectors=detectors,
+                command=run_command(
+                    night.scenario, seed=seed, overrides=values, detectors=detectors
+                ),
+            )
+
+    def _scenario(self, night: NamedNight, point: Point) -> simulators.Scenario:
+        return simulators.load_scenario(
+            night.scenario, scenario_overrides(self._values(night, point))
+        )
+
+    def _values(self, night: NamedNight, point: Point) -> dict[str, object]:
+        """Later layers win. The suite's parameters for its own detectors go when those do."""
+        replaced = set(self.suite.detectors) - {detector.name for detector in self.detectors}
+        written = {
+            key: value
+            for key, value in {**flatten(self.suite.set), **flatten(night.set)}.items()
+            if not (is_parameter(key) and key.split(".")[1] in replaced)
+        }
+        return {**self.defaults, **written, **point.values, **self.fixed}
+
+    @contextmanager
+    def _blaming_the_file(self) -> Iterator[None]:
+        """A scenario takes every value for a `--set`. Point to the suite's line instead."""
+        try:
+            yield
+        except InputError as error:
+            message = str(error)
+            if not message.startswith("--set ") or message[6:].partition("=")[0] in self.fixed:
+                raise
+            key = message[6:].partition("=")[0]
+            places = self.document.places.items()
+            lines = (at for k, at in places if f".{'.'.join(map(str, k))}".endswith(f".{key}"))
+            problem = message[message.find(f": {key.partition('.')[0]}") + 1 :].strip()
+            raise InputError(f"{next(lines, self.path)}: {problem}") from error

@@ -1,0 +1,82 @@
+"""Every night of a plan, from wherever it is soonest had."""
+
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from bench.cores import single_threaded_libraries
+from bench.detectors.running import Conditions
+from bench.nights.capturing import through_hardware
+from bench.nights.opening import OpenNight
+from bench.progress import silent
+from bench.rigs.capture import Capture
+from bench.rigs.instrument import Operator
+from bench.rigs.schema import Rig
+from bench.suites.keeping import KEPT_FOLDER, Keeper, keep, recall
+from bench.suites.planning import Plan
+from bench.suites.results import SuiteNight, SuiteResult
+from bench.suites.tasks import Finished, run_task
+from bench.suites.workers import as_finished
+
+
+def run_in_software(
+    plan: Plan,
+    conditions: Conditions,
+    *,
+    rig: str = "software",
+    output: Path | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+) -> SuiteResult:
+    """`conditions.threads` is the number of cores in all. Nights are kept under `output`."""
+    keeper = Keeper(output / KEPT_FOLDER, rig) if output else None
+    places = [keeper.place(task) if keeper else None for task in plan.tasks]
+    done = {index: kept for index, at in enumerate(places) if not fresh and (kept := recall(at))}
+    waiting = [index for index in range(len(plan.tasks)) if index not in done]
+    processes = max(1, min(conditions.threads, len(waiting)))
+    threads = 1 if scheduler else conditions.threads // processes
+    each = replace(conditions, threads=threads, progress=silent)
+    jobs = [partial(run_task, plan.tasks[index], each, rig=rig) for index in waiting]
+    conditions.progress("nights", len(done) / len(plan.tasks))
+    with (
+        single_threaded_libraries(),
+        closing(as_finished(jobs, processes=processes, scheduler=scheduler)) as outcomes,
+    ):
+        for job, finished in outcomes:
+            keep(places[waiting[job]], finished)
+            done[waiting[job]] = finished
+            conditions.progress("nights", len(done) / len(plan.tasks))
+    return _result(plan, done)
+
+
+def run_through_hardware(
+    plan: Plan,
+    conditions: Conditions,
+    *,
+    rig: tuple[str, Rig],
+    output: Path,
+    operator: Operator | None = None,
+) -> SuiteResult:
+    """One night at a time, nearest first. None is reused, since the bench cannot see the room."""
+    name, equipment = rig
+    distances_m = [task.settings.microphone.distance_m for task in plan.tasks]
+    places_m = sorted(set(distances_m))
+
+    def capture(night: OpenNight) -> Capture:
+        captured = through_hardware(night, equipment, output, conditions.progress, operator)
+        if captured.interrupted:
+            raise KeyboardInterrupt
+        return captured
+
+    done = {}
+    for place_m in places_m:
+        if len(places_m) > 1:
+            (operator or Operator()).ask(f"Put the microphone {place_m:g} m from the speaker.")
+        for index in (index for index, at_m in enumerate(distances_m) if at_m == place_m):
+            done[index] = run_task(plan.tasks[index], conditions, rig=name, capture=capture)
+    return _result(plan, done)
+
+
+def _result(plan: Plan, done: dict[int, Finished]) -> SuiteResult:
+    return SuiteResult.of(plan, [SuiteNight.of(task, done[i]) for i, task in enumerate(plan.tasks)])

@@ -1,0 +1,60 @@
+"""Short texts that change when what they stand for does."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from importlib.metadata import distributions
+from pathlib import Path
+
+import bench
+import osa
+import simulators
+
+# File times come from a coarser clock than `time.time_ns`.
+_CLOCK_TICK_NS = 20_000_000
+
+
+def digest(value: object) -> str:
+    text = json.dumps(value, sort_keys=True, default=repr)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def code_digest() -> str:
+    """Of the bench's own source and data, since a checkout changes while its version does not."""
+    hashed = hashlib.sha256()
+    for package in (bench, osa, simulators):
+        for path in sorted(Path(str(package.__file__)).parent.rglob("*")):
+            if path.suffix in (".py", ".json"):
+                hashed.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return hashed.hexdigest()[:16]
+
+
+def libraries_digest() -> str:
+    return digest([sys.version, sorted({f"{it.name} {it.version}" for it in distributions()})])
+
+
+def stamp_file(path: Path) -> str:
+    try:
+        status = path.stat()
+    except OSError:
+        return "absent"
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def stamp_files(paths: Iterable[Path], *, read_from_ns: int) -> dict[str, str]:
+    """A file that changed after reading began gets a stamp that nothing will match."""
+
+    def settled(path: Path) -> bool:
+        return not path.exists() or path.stat().st_ctime_ns < read_from_ns - _CLOCK_TICK_NS
+
+    return {str(path): stamp_file(path) if settled(path) else "changing" for path in sorted(paths)}
+
+
+def files_named_in(value: object) -> Iterator[Path]:
+    """The files at or under each absolute path in some plain data."""
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from files_named_in(part)
+    elif isinstance(value, str) and (path := Path(value)).is_absolute():
+        yield from (path, *sorted(path.rglob("*")))

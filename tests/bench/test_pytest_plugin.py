@@ -1,0 +1,33 @@
+import subprocess
+import sys
+
+USERS_TESTS = """
+    import os
+
+    def find(recording):
+        return [(45, 22), (110, 25)][int(os.environ["SKIP"]):]
+
+    def test_no_regression(osa_check, tmp_path):
+        (tmp_path / "suite.yaml").write_text("scenarios: smoke\\nset: {room.reverberation_s: 0}")
+        osa_check(tmp_path / "suite.yaml", baseline="base.json", detectors=find, jobs=1)
+
+    def test_a_crash(osa_run):
+        osa_run(os.environ["NIGHT"], detectors=lambda recording: 1 / 0)
+"""
+
+
+def test_the_fixtures_in_a_users_project(write, smoke_night, monkeypatch):
+    folder = write("project/tests/test_mine.py", USERS_TESTS).parent
+
+    def pytest(*words, skip):
+        monkeypatch.setenv("SKIP", str(skip))
+        command = [sys.executable, "-m", "pytest", "-p", "bench.pytest_plugin", *words]
+        return subprocess.run(command, cwd=folder.parent, capture_output=True, text=True).stdout
+
+    monkeypatch.setenv("NIGHT", str(smoke_night))
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    written = pytest("--osa-update", skip=0)
+    assert "1 failed, 1 passed" in written
+    assert "detector 'lambda' raised ZeroDivisionError" in written
+    assert (folder / "base.json").is_file()
+    assert "newly missed: obstructive_apnea at 0:00:4" in pytest("-k", "regression", skip=1)
