@@ -92,7 +92,8 @@ class Recording:
     """The channels of one night, on one clock.
 
     `acceleration` has columns x, y, z in m/s², gravity included: supine is +z, lying on the left
-    is +x and upright is +y. `spo2` is in percent and `pulse` in beats per minute.
+    is +x and upright is -y, as a phone reads with its screen outward and its top toward the feet.
+    `spo2` is in percent and `pulse` in beats per minute.
     """
 
     audio: Audio | None = None

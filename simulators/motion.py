@@ -23,6 +23,10 @@ _TRUNK_DEG = {
     "prone": (180, 0),
     "upright": (0, 75),
 }
+_LOPSIDEDNESS = 0.35
+_LAGGING_PART = (0.15, 0.45)
+_LAG_S = 0.8
+_SWAY_S = 1.5
 _TURN_M_S2 = 1.5
 _STEP_M_S2 = 0.001
 _RANGE_M_S2 = 2 * GRAVITY_M_S2
@@ -79,19 +83,23 @@ def _gravity(body: Body, random: Generator) -> Signal:
     times_s = tilt.times_s
     up = np.column_stack([np.interp(times_s, np.sort(knots_s), part) for part in knots.T])
     up /= np.linalg.norm(up, axis=1, keepdims=True)
-    # The ribs lift the breastbone's lower end, and one side more than the other.
-    sideways = random.choice([-1, 1]) * random.uniform(0.3, 0.8)
-    axis = np.array([1, sideways, 0]) / np.hypot(1, sideways)
-    angle = np.radians(tilt.values)[:, None]
-    turned = up * np.cos(angle) + np.cross(axis, up) * np.sin(angle)
-    turned += np.outer(up @ axis, axis) * (1 - np.cos(angle))
+    # The ribs lift the breastbone's lower end. One side moves more than the other, and sooner.
+    lopsided, lagging = random.normal(0, _LOPSIDEDNESS), random.uniform(*_LAGGING_PART)
+    lagged = np.interp(times_s - _LAG_S, times_s, tilt.values)
+    main, minor = (
+        np.array(axis) / np.hypot(1, lopsided) for axis in ((1, lopsided, 0), (-lopsided, 1, 0))
+    )
+    turn_deg = np.outer(tilt.values, main) + np.outer(lagging * (lagged - tilt.values), minor)
+    for axis in range(2):
+        turn_deg[:, axis] += body.settings.chest.sway_deg * wander(random, times_s, _SWAY_S)
+    turned = Rotation.from_rotvec(turn_deg, degrees=True).apply(up)
     return Signal(GRAVITY_M_S2 * turned, tilt.rate_hz)
 
 
 def _resting_directions(body: Body, random: Generator) -> Floats:
     """Which way is up for the phone in each spell, from the trunk's angle and the phone's seat."""
     chest = body.settings.chest
-    bearing = random.normal(0, 0.45)
+    bearing = random.uniform(-np.pi, np.pi)
     seat_roll_deg, seat_pitch_deg = chest.resting_tilt_deg * np.array(
         [np.sin(bearing), np.cos(bearing)]
     )
@@ -99,10 +107,10 @@ def _resting_directions(body: Body, random: Generator) -> Floats:
     for index, position in enumerate(body.positions):
         roll_deg, pitch_deg = _TRUNK_DEG[position.type]
         # A back rests flat, while a side has no one angle. Beyond 35 degrees it has another name.
-        spread_deg = chest.position_spread_deg * (0.3 if position.type == "supine" else 1)
+        spread_deg = chest.position_spread_deg * (0.15 if position.type == "supine" else 1)
         roll_deg += np.clip(random.normal(0, spread_deg), -34, 34) if index or roll_deg else 0
         seat_roll_deg += random.normal(0, chest.slip_deg) if index else 0
-        angles_deg = [-pitch_deg, roll_deg + seat_roll_deg, -seat_pitch_deg]
+        angles_deg = [pitch_deg, roll_deg + seat_roll_deg, -seat_pitch_deg]
         directions.append(Rotation.from_euler("xyx", angles_deg, degrees=True).apply([0, 0, 1]))
     return np.array(directions)
 

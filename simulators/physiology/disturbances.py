@@ -15,6 +15,7 @@ Role = Literal["event", "near_miss", "sigh", "swallow", "wake_pause"]
 
 SHORTEST_EVENT_S = 10.6
 _DURATION_SIGMA = 0.3
+_NARROWING_SPREAD_DB = 4.0
 _CENTRAL_PARTS = {"central_apnea": 1.0, "mixed_apnea": 0.5}
 _LENGTH_FACTORS = {"obstructive_apnea": 1.0, "central_apnea": 0.8, "mixed_apnea": 1.5}
 
@@ -115,5 +116,5 @@ def _typical(settings: Settings, kind: EventType, random: Generator) -> Disturba
         arousal=random.random() < airway.arousal_share,
         oxygen_store=around(random, 1.0, airway.oxygen_spread),
         chest_coupling=direction * around(random, chest.obstructed_motion, 0.3),
-        narrowing_db=random.normal(settings.breathing.narrowing_db, 3.0),
+        narrowing_db=random.normal(settings.breathing.narrowing_db, _NARROWING_SPREAD_DB),
     )

@@ -15,16 +15,17 @@ RATE_HZ = 2.0
 _INSPIRED_MMHG = 150.0
 _ALVEOLAR_MMHG = 100.0
 # Lung volume over alveolar ventilation: 1.9 L over 4 L/min at a BMI of 28.
-_WASHOUT_S = 28.0
+_WASHOUT_S = 29.0
 _STORE_LOSS_PER_BMI = 0.025
 # Dead space takes a larger part of a smaller breath.
 _DEAD_SPACE_EXPONENT = 1.4
+_VENOUS_POINTS = 20.0  # below the arteries at rest
 _MIXING_S = 3.0
 
 
-def severinghaus_percent(tension_mmhg: Floats) -> Floats:
+def severinghaus_percent(tension_mmhg: float) -> float:
     """The oxygen dissociation curve (Severinghaus 1979)."""
-    return np.asarray(100 / (1 + 23400 / (tension_mmhg**3 + 150 * tension_mmhg)))
+    return 100 / (1 + 23400 / (tension_mmhg**3 + 150 * tension_mmhg))
 
 
 def saturation(
@@ -37,21 +38,25 @@ def saturation(
     cause = np.where(breaths.count_after < 3, np.maximum(breaths.during, breaths.after), -1)
     store = column(plan, "oxygen_store", 1.0)[cause]
     washout_s = _WASHOUT_S * np.exp(-_STORE_LOSS_PER_BMI * (subject.bmi - 28)) * store
-    alveolar = _alveolar_mmhg(ventilation[breath], 1 / RATE_HZ / washout_s[breath])
-    # Venous blood keeps the arteries from following the lungs all the way down.
-    arterial = np.logaddexp(alveolar * subject.arterial_oxygen_mmhg / _ALVEOLAR_MMHG / 8, 3.5) * 8
-    percent = severinghaus_percent(arterial)
+    steps = 1 / RATE_HZ / washout_s[breath]
+    percent = _arterial_percent(ventilation[breath], steps, subject.arterial_oxygen_mmhg)
     kept = np.exp(-1 / RATE_HZ / _MIXING_S)
     return Signal(percent[0] + lfilter([1 - kept], [1, -kept], percent - percent[0]), RATE_HZ)
 
 
-def _alveolar_mmhg(ventilation: Floats, steps: Floats) -> Floats:
-    """Breathing fills the store toward inspired air, while the body draws on it steadily."""
-    uptake = _INSPIRED_MMHG - _ALVEOLAR_MMHG
-    tension, tensions = _ALVEOLAR_MMHG, []
+def _arterial_percent(ventilation: Floats, steps: Floats, resting_mmhg: float) -> Floats:
+    """Breathing fills the store toward inspired air, and the blood draws on it.
+
+    The blood takes up less as the arteries near the veins, which is what slows a deep fall.
+    """
+    to_arterial = resting_mmhg / _ALVEOLAR_MMHG
+    percent = severinghaus_percent(resting_mmhg)
+    venous = percent - _VENOUS_POINTS
+    uptake_per_point = (_INSPIRED_MMHG - _ALVEOLAR_MMHG) / _VENOUS_POINTS
+    tension, percents = _ALVEOLAR_MMHG, []
     for fresh, step in zip(ventilation.tolist(), steps.tolist(), strict=True):
-        tension = max(
-            0.0, (tension + step * (fresh * _INSPIRED_MMHG - uptake)) / (1 + step * fresh)
-        )
-        tensions.append(tension)
-    return np.array(tensions)
+        gained = fresh * _INSPIRED_MMHG - uptake_per_point * (percent - venous)
+        tension = (tension + step * gained) / (1 + step * fresh)
+        percent = severinghaus_percent(tension * to_arterial)
+        percents.append(percent)
+    return np.array(percents)

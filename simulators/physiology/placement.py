@@ -151,7 +151,7 @@ def _pauses(
     asleep = intervals.subtract(night, wake)
     subject = settings.subject
     sources: list[tuple[Role, Sequence[Span], float, float, float]] = [
-        ("wake_pause", wake, settings.sleep.wake_pauses_per_hour, 15.0, 0.35),
+        ("wake_pause", wake, settings.sleep.wake_pauses_per_hour + subject.ahi, 15.0, 0.35),
         ("sigh", night, subject.sighs_per_hour, 5.0, 0.2),
         ("swallow", night, subject.swallows_per_hour, 1.4, 0.2),
     ]

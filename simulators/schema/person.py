@@ -25,7 +25,7 @@ class Subject(Section):
     arterial_oxygen_mmhg: float = Field(normal(80, 4), ge=55, le=100)
     """Arterial oxygen tension in quiet sleep. 80 mmHg is an SpO2 of 96 %."""
     circulation_delay_s: Duration = Field(
-        lognormal(14.5, 0.25), alias="circulation_delay", ge=5, le=35
+        lognormal(15.5, 0.22), alias="circulation_delay", ge=5, le=35
     )
     """Time for blood to pass from lung to finger. Mixing and averaging add a few seconds."""
     oral_share: float = Field(0.08, ge=0, le=1)
@@ -75,8 +75,9 @@ class Sleep(Section):
     position_shares: PositionShares = section(supine=0.5, left=0.23, right=0.27)
     turns_per_hour: float = Field(1.5, ge=0, le=30)
     """Changes of position."""
-    wake_pauses_per_hour: float = Field(35, ge=0, le=80)
-    """Held or shallow breaths per hour awake. They desaturate and are no events."""
+    wake_pauses_per_hour: float = Field(15, ge=0, le=80)
+    """Held or shallow breaths per hour awake, which desaturate and are no events. Dozing adds as
+    many as `subject.ahi`."""
 
 
 class Airway(Section):
@@ -93,7 +94,7 @@ class Airway(Section):
     scores them as apneas; by total airflow they are hypopneas."""
     snoring_share: float = Field(0.2, ge=0, le=1)
     """Share of obstructive hypopneas with snoring throughout."""
-    struggle_share: float = Field(0.1, ge=0, le=1)
+    struggle_share: float = Field(0.35, ge=0, le=1)
     """Share of obstructive apneas in which the efforts are loud."""
     arousal_share: float = Field(0.65, ge=0, le=1)
     """Share of events that end in an arousal."""
@@ -107,9 +108,9 @@ class Airway(Section):
     """Median time from one event's end to the next within a run."""
     run_length: float = Field(10, ge=1, le=1000)
     """Mean number of events and near misses in a run."""
-    near_misses_per_event: float = Field(0.25, ge=0, le=3)
+    near_misses_per_event: float = Field(0.45, ge=0, le=3)
     """Reductions too shallow, too brief or too harmless to be scored, for each event."""
-    near_misses_per_hour: float = Field(4, ge=0, le=60)
+    near_misses_per_hour: float = Field(3, ge=0, le=60)
     """Further near misses, which the healthy have too."""
     recovery_gain: float = Field(lognormal(0.8, 0.2), ge=0, le=2)
     """How far the first breath after a 20 s apnea with an arousal exceeds a quiet one."""

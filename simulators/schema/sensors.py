@@ -9,19 +9,21 @@ from simulators.schema.distributions import Section, lognormal, normal
 class Chest(Section):
     """How the chest moves the phone that lies on it."""
 
-    tilt_deg: float = Field(lognormal(0.6, 0.42), ge=0.05, le=5)
+    tilt_deg: float = Field(lognormal(0.56, 0.42), ge=0.05, le=5)
     """Rotation with a quiet breath, peak to peak."""
-    resting_tilt_deg: float = Field(lognormal(6.5, 0.55), ge=0, le=30)
+    resting_tilt_deg: float = Field(lognormal(5.5, 0.6), ge=0, le=30)
     """How far from flat the phone rests when the sleeper is supine."""
-    obstructed_motion: float = Field(lognormal(0.4, 0.3), ge=0, le=1.5)
+    sway_deg: float = Field(lognormal(0.03, 0.5), ge=0, le=2)
+    """Slow rotation that has nothing to do with breathing, RMS."""
+    obstructed_motion: float = Field(lognormal(0.6, 0.35), ge=0, le=1.5)
     """Motion from effort against a closed airway, relative to the same effort in free breathing."""
-    paradox_share: float = Field(0.5, ge=0, le=1)
+    paradox_share: float = Field(0.25, ge=0, le=1)
     """Share of obstructive events in which the chest under the phone is drawn inward."""
-    heartbeat_mg: float = Field(lognormal(3.4, 0.35), ge=0, le=30)
+    heartbeat_mg: float = Field(lognormal(3.2, 0.4), ge=0, le=30)
     """Vibration from the heart, RMS."""
     position_spread_deg: float = Field(14, ge=0, le=45)
     """Spread of the trunk's angle about each named position."""
-    slip_deg: float = Field(3, ge=0, le=45)
+    slip_deg: float = Field(1.5, ge=0, le=45)
     """Spread of how far the phone slips around the chest at each turn."""
     movement_share: float = Field(0.15, ge=0, le=1)
     """Share of arousals with a body movement."""
@@ -30,7 +32,7 @@ class Chest(Section):
 class Accelerometer(Section):
     """The phone's accelerometer, at 200 Hz."""
 
-    noise_ug_per_root_hz: float = Field(180, ge=0, le=5000)
+    noise_ug_per_root_hz: float = Field(lognormal(140, 0.3), ge=0, le=5000)
     """Noise density."""
     jitter_ms: float = Field(0.5, ge=0, le=20)
     """Spread of the moment of sampling about its time stamp."""
@@ -45,7 +47,7 @@ class Oximeter(Section):
     """Length of its moving average."""
     bias: float = Field(normal(0, 0.6), ge=-5, le=5)
     """Constant error, in points."""
-    flicker: float = Field(0.25, ge=0, le=3)
+    flicker: float = Field(0.33, ge=0, le=3)
     """Spread of its noise, in points."""
     artifact_share: float = Field(0.5, ge=0, le=1)
     """Share of body movements that give a false dip or a loss of signal."""

@@ -20,6 +20,7 @@ _SNORING_SPELL_S = 240.0
 _SUPINE_SNORING = 0.7  # in standard deviations of the readiness to snore
 _SNORE_SPREAD_DB = 3.0
 _RECOVERY_SNORES = 3
+_NARROW_AROUND_S = 10.0
 _GASP_DB = 16.0
 _STRUGGLE_DB = 2.0
 _COUGH_DBA = 62.0
@@ -63,9 +64,11 @@ def _snores(body: Body) -> Iterator[Event]:
     obstructive = column(body.plan, "central_part", 1) < 1
     loud_recovery = obstructive & (random.random(len(obstructive)) < snoring.recovery_share)
     recovering = loud_recovery[breaths.after] & (breaths.count_after < _RECOVERY_SNORES)
-    strained = (column(body.plan, "snoring", 0) > 0)[breaths.during] & (
-        breaths.flow > _AUDIBLE_FLOW
-    )
+    # An airway that snores through an event is already narrow before it, and still so after it.
+    narrow = intervals.widen([each for each in body.plan if each.snoring], _NARROW_AROUND_S)
+    narrow = intervals.subtract(narrow, [each for each in body.plan if not each.snoring])
+    middles_s = breaths.onset_s + breaths.duration_s / 2
+    strained = intervals.to_mask(narrow, middles_s) & (breaths.flow > _AUDIBLE_FLOW)
     swell_db = _SNORE_SPREAD_DB * wander(random, breaths.onset_s, _SNORING_SPELL_S)
     levels_dba = (
         snoring.level_dba + 20 * np.log10(breaths.effort + 1e-3) + _facing_db(body) + swell_db

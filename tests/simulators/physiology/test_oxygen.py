@@ -1,11 +1,10 @@
-import numpy as np
 import pytest
 
 from simulators.physiology.oxygen import severinghaus_percent
 
 
 def test_the_dissociation_curve_has_its_published_values():
-    percent = severinghaus_percent(np.array([27.0, 40, 50, 60, 80, 100]))
+    percent = [severinghaus_percent(mmhg) for mmhg in (27, 40, 50, 60, 80, 100)]
     assert percent == pytest.approx([50.4, 74.9, 85.0, 90.6, 95.7, 97.7], abs=0.06)
 
 
