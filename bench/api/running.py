@@ -30,7 +30,7 @@ def run(
     overrides: Mapping[str, object] | None = None,
     detectors: Choices | None = None,
     rig: str | Path = "software",
-    recording: str | Path | None = None,
+    recording: str | Path | Sequence[str | Path] | None = None,
     limits: Sequence[str] = (),
     timeout_s: float | None = None,
     jobs: int | None = None,
@@ -39,14 +39,15 @@ def run(
 ) -> Result:
     """Score detectors on a built-in scenario, a scenario file or a night folder.
 
-    `overrides` holds scenario keys and `detectors.NAME.KEY`. `recording` is a sound file that a
-    device made of the night's stimulus. Nothing is kept without `output`. A detector that breaks
-    is listed in the result's `errors`.
+    `overrides` holds scenario keys and `detectors.NAME.KEY`. `recording` is what a device saved
+    while the night was played: a sound file, an accelerometer export, or a list of both. Nothing is
+    kept without `output`. A detector that breaks is listed in the result's `errors`.
     """
     overrides = overrides or {}
     conditions = Conditions(job_count(jobs), timeout_s, optional=not detectors, progress=progress)
     rig_name, equipment = load_rig(rig)
-    if recording is not None and not equipment.is_software:
+    recordings = [recording] if isinstance(recording, str | Path) else recording or ()
+    if recordings and not equipment.is_software:
         raise InputError(f"a recording takes the place of rig '{rig_name}'; give one or the other")
     chosen = set_parameters(choose_detectors(detectors), overrides)
     required = parse_limits(limits, [detector.name for detector in chosen])
@@ -60,8 +61,8 @@ def run(
         night = stack.enter_context(
             open_night(source, seed=seed, overrides=settings, threads=conditions.threads)
         )
-        if recording is not None:
-            capture = capturing.from_recording(night, Path(recording), progress)
+        if recordings:
+            capture = capturing.from_recordings(night, list(map(Path, recordings)), progress)
             rig_name = "recording"
         elif equipment.is_software:
             capture = capturing.in_software(night)
@@ -75,13 +76,13 @@ def run(
                 seed=night.manifest.seed,
                 overrides=overrides,
                 detectors=chosen if detectors else (),
-                more=_route(rig, recording),
+                more=_route(rig, recordings),
             )
             write_night_output(stage, evaluation, command)
     return evaluation.result
 
 
-def _route(rig: str | Path, recording: str | Path | None) -> list[str]:
-    if recording is not None:
-        return ["--recording", str(recording)]
+def _route(rig: str | Path, recordings: Sequence[str | Path]) -> list[str]:
+    if recordings:
+        return [word for path in recordings for word in ("--recording", str(path))]
     return [] if rig == "software" else ["--rig", str(rig)]

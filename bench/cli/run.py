@@ -24,8 +24,10 @@ def run(
     detectors: options.Detectors = None,
     rig: options.Rig = "software",
     recording: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="What a phone recorded of the night's stimulus."),
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="What a phone recorded: sound, or motion on a stage. Repeatable."
+        ),
     ] = None,
     limits: Annotated[
         list[str] | None,

@@ -1,7 +1,7 @@
 """A night through a rig."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,8 @@ from bench.progress import Progress
 from bench.rigs.capture import Capture
 from bench.rigs.instrument import Operator
 from bench.rigs.schema import Rig
+from osa import intervals
+from osa.errors import InputError
 
 CAPTURE_FOLDER = "capture"
 
@@ -24,11 +26,33 @@ def in_software(night: OpenNight) -> Capture:
     return Capture.of({}, night.recording, night.manifest.duration_s)
 
 
-def from_recording(night: OpenNight, path: Path, progress: Progress) -> Capture:
+def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress) -> Capture:
+    """A sound file, an accelerometer export, or one of each."""
+    from bench.devices.motion import phone
     from bench.rigs.recorded import from_file
 
+    exports = [path for path in paths if phone.is_export(path)]
+    sounds = [path for path in paths if path not in exports]
+    if max(len(exports), len(sounds)) > 1:
+        raise InputError("--recording takes one sound file and one accelerometer export at most")
     progress("lining up", 0)
-    return from_file(path, night.stimulus(), night.recording)
+    heard = (
+        from_file(sounds[0], night.stimulus(), night.recording) if sounds else in_software(night)
+    )
+    if not exports:
+        return heard
+    played = phone.Played(night.manifest.duration_s, night.chest_tilt(), night.truth.positions)
+    felt = Capture.of(
+        {"motion": phone.from_export(exports[0], played)}, heard.recording, played.night_s
+    )
+    return replace(
+        heard,
+        recording=felt.recording,
+        channels={**heard.channels, "acceleration": "hardware"},
+        excluded=intervals.merge([*heard.excluded, *felt.excluded]),
+        notes=[*heard.notes, *felt.notes],
+        timing_errors_s={**heard.timing_errors_s, **felt.timing_errors_s},
+    )
 
 
 def through_hardware(

@@ -1,15 +1,19 @@
+import json
 import zipfile
 
 import numpy as np
 import pytest
+import soundfile
 
 from bench.devices.motion import phone, turns
 from bench.devices.motion.collector import HEADER
 from bench.devices.motion.sections import Turns
 from bench.rigs.instrument import Operator, Setup
 from bench.sync.motion import marked
+from bench.sync.stimulus import make_stimulus
 from osa import Event, InputError, Recording, Signal, Span
 from osa.events import POSITIONS
+from simulators import load_scenario
 from tests.bench.devices.motion.virtual import breathing, felt
 
 NIGHT_S = 150
@@ -42,6 +46,28 @@ def test_an_export_is_put_in_night_time(tmp_path):
     error = acceleration.values[::2] - felt(TILT.values, noise_m_s2=0)
     assert error.std() == pytest.approx(0.01, rel=0.1)
     assert result.timing_error_s < 0.05
+
+
+@pytest.mark.parametrize("with_sound", [False, True])
+def test_run_scores_an_export_alone_or_beside_a_sound_file(cli, tmp_path, with_sound):
+    night = load_scenario("smoke", {"duration": NIGHT_S}).draw(0)
+    files = ["--recording", exported(tmp_path, night.chest_tilt)]
+    if with_sound:
+        heard = make_stimulus(night.dry_sound()).audio
+        soundfile.write(tmp_path / "sound.wav", heard.read_frames(0, heard.frames), heard.rate_hz)
+        files += ["--recording", "sound.wav"]
+    options = ["--set", f"duration={NIGHT_S}", "--seed", 0, "--detector", "oximetry", "-o", "out"]
+    finished = cli("run", "smoke", *options, *files)
+    assert finished.status == 0, finished.err
+    result = json.loads((tmp_path / "out" / "result.json").read_text())
+    assert result["channels"]["acceleration"] == "hardware"
+    assert result["channels"]["audio"] == ("hardware" if with_sound else "simulated")
+    assert result["timing_errors_s"]["motion"] < 0.05
+
+
+def test_run_refuses_two_exports(cli):
+    finished = cli("run", "smoke", "--recording", "a.zip", "--recording", "b.csv")
+    assert (finished.status, "one accelerometer export" in finished.err) == (2, True)
 
 
 def test_an_export_of_another_night_is_refused(tmp_path):
