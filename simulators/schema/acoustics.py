@@ -24,7 +24,7 @@ class Breathing(Section):
     """Level of an exhalation relative to an inhalation."""
     flow_exponent: float = Field(normal(1.66, 0.2), ge=0.5, le=3)
     """Sound pressure follows airflow to this power."""
-    narrowing_db: float = Field(9, ge=-10, le=30)
+    narrowing_db: float = Field(10, ge=-10, le=30)
     """Mean gain from turbulence in a narrowed airway, at half the normal flow."""
     nasal_corner_hz: float = Field(lognormal(520, 0.12), ge=300, le=800)
     """Frequency above which the spectrum of nasal breathing falls steeply."""
@@ -47,7 +47,7 @@ class Snoring(Section):
     """What vibrates, which sets the formants and the balance of low and high."""
     pitch_hz: float = Field(lognormal(66, 0.55), ge=25, le=350)
     """Typical rate of flutter."""
-    duration_s: Duration = Field(lognormal(1.1, 0.3), alias="duration", ge=0.3, le=2.5)
+    duration_s: Duration = Field(lognormal(1.0, 0.3), alias="duration", ge=0.3, le=2.5)
     """Median length of a snore."""
 
 

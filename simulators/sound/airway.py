@@ -25,18 +25,19 @@ _FORMANTS_HZ = {
 }
 _FORMANT_SPREADS = (0.26, 0.26, 0.15, 0.15)
 _FORMANT_WIDTHS = (0.25, 0.15, 0.12, 0.12)
-_FORMANT_GAIN = 1.9  # fitted
+_FORMANT_GAINS = (2.4, 2.4, 2.0, 2.0)  # fitted, in pairs
 
 # The nose and its sinuses add peaks and notches, which are anywhere from one person to the next.
 _BRANCHES = 6
 _BRANCH_RANGE_HZ = (150, 3000)
 _BRANCH_SPREAD = 0.95  # fitted
 
-# The lowest resonance. The fit keeps the ratio of the spectral peaks published for the first two.
-_THROAT_HZ = {"palate": 115.0, "mixed": 160.0, "tongue": 210.0}
-_THROAT_WIDTH = 0.37  # fitted
-_RADIATION_SLOPE = 0.3  # fitted: it takes this many 6 dB from the fall of 12 dB an octave
+# The lowest resonance, fitted by one factor. Palate and mixed keep the ratio of published peaks.
+_THROAT_HZ = {"palate": 98.0, "mixed": 136.0, "tongue": 178.0}
+_THROAT_WIDTH = 0.4  # fitted
+_RADIATION_SLOPE = 0.38  # fitted: the power of frequency that eases the fall above the throat's
 _TYPICAL_PITCH_HZ = 72.0
+_HISS_CORNER_HZ = 1700.0  # fitted
 
 _GRID_HZ = np.geomspace(1, 48000, 800)
 
@@ -57,7 +58,7 @@ class Airway:
         radiation = (1 + 1j * _GRID_HZ / 200) ** random.normal(_RADIATION_SLOPE, 0.3)
         return Airway(
             low=colour * throat * radiation * _high_pass(30) ** 2,
-            high=colour * _high_pass(200) * (1 - _high_pass(2500)),
+            high=colour * _high_pass(200) * (1 - _high_pass(_HISS_CORNER_HZ)),
         )
 
     def low_gains(self, hertz: Floats, shift: float) -> Gains:
@@ -70,7 +71,7 @@ class Airway:
 
 def _formants(site: Site, random: Generator) -> Gains:
     centres_hz = np.array(_FORMANTS_HZ[site]) * random.lognormal(0, _FORMANT_SPREADS)
-    gains = _FORMANT_GAIN * random.lognormal(0, 0.6, len(centres_hz))
+    gains = np.array(_FORMANT_GAINS) * random.lognormal(0, 0.6, len(centres_hz))
     return _peaks(centres_hz, gains, np.array(_FORMANT_WIDTHS))
 
 

@@ -4,9 +4,9 @@ Air is drawn past soft tissue, which flutters while the flow is strong enough. T
 thumps once in each cycle and slaps the wall; the air rumbles and hisses, chopped by the flutter.
 The `Airway` colours all of it, and changes its shape a little as the breath goes on.
 
-Constants marked "fitted", here and in `airway`, are medians over people. They were fitted to the
-features in `bench.fidelity.likeness` of ten real snorers (ESC-50), and to the real quartiles of
-length and centroid. The others, and how far people differ, are assumed unless a source is given.
+Constants marked "fitted", here and in `airway`, are common to all people. They were fitted to the
+likeness features of ten real snorers (ESC-50), and to the real quartiles of length and centroid.
+The others are assumed unless a source is given.
 """
 
 from dataclasses import dataclass
@@ -23,12 +23,13 @@ from simulators.sound.airway import Airway
 from simulators.sound.levels import a_weighting
 
 # Amplitudes beside the thump's, all fitted.
-_SWAY = 0.55
-_RUMBLE = 0.32
-_HISS = 0.01
+_SWAY = 0.8
+_RUMBLE = 0.31
+_HISS = 0.0116
 _SLAP = 0.006
 # Of the hiss and the slap. The further down the site, the less of a snore's power is low.
 _BRIGHTNESS = {"palate": 1.0, "mixed": 1.4, "tongue": 3.2}
+_BRIGHTNESS_SPREAD = 0.68  # fitted: between people
 
 # Standard deviations of logarithms, within one snore.
 _JITTER = 0.036  # fitted: of each cycle's length
@@ -63,7 +64,7 @@ class Snorer:
 
     @staticmethod
     def draw(site: Site, pitch_hz: float, random: Generator) -> "Snorer":
-        brightness = around(random, _BRIGHTNESS[site], 0.6)
+        brightness = around(random, _BRIGHTNESS[site], _BRIGHTNESS_SPREAD)
         return Snorer(
             pitch_hz,
             Airway.draw(site, pitch_hz, random),
