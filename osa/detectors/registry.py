@@ -33,6 +33,7 @@ _DETECTORS = {
         "breaths.detector",
         "Breaths, noises and a respiratory index at the bedside, Narayan 2019 (audio)",
     ),
+    "snore": ("snore.detector", "Snores and a CPAP screening, no events, Bublitz 2018 (audio)"),
 }
 NAMES = tuple(_DETECTORS)
 

@@ -1,0 +1,1 @@
+"""Snores found without supervision, and a screening for CPAP from them (Bublitz 2018)."""
