@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from bench.api.scoring import score
     from bench.api.simulating import simulate
     from bench.api.sweeping import sweep
+    from bench.calibration.calibrating import calibrate
+    from bench.calibration.profile import Profile
     from bench.results import Detection, Result
+    from bench.rigs.playing import play
     from bench.scoring.night import DetectorScore
     from bench.suites.comparison import Check
     from bench.suites.results import SuiteResult, pool_nights
@@ -24,12 +27,15 @@ __all__ = [
     "Detection",
     "DetectorError",
     "DetectorScore",
+    "Profile",
     "Result",
     "RigError",
     "SuiteResult",
+    "calibrate",
     "check",
     "detect",
     "falsify",
+    "play",
     "pool_nights",
     "run",
     "score",
@@ -43,11 +49,14 @@ _HOMES = {
     "Counterexample": "bench.api.falsifying",
     "Detection": "bench.results",
     "DetectorScore": "bench.scoring.night",
+    "Profile": "bench.calibration.profile",
     "Result": "bench.results",
     "SuiteResult": "bench.suites.results",
+    "calibrate": "bench.calibration.calibrating",
     "check": "bench.api.checking",
     "detect": "bench.api.detecting",
     "falsify": "bench.api.falsifying",
+    "play": "bench.rigs.playing",
     "pool_nights": "bench.suites.results",
     "run": "bench.api.running",
     "score": "bench.api.scoring",

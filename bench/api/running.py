@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +13,7 @@ from bench.evaluation import evaluate
 from bench.nights import capturing
 from bench.nights.opening import open_night
 from bench.output import staged_folder
+from bench.phone.sections import DETECTOR_NAME
 from bench.progress import Progress, silent
 from bench.replay import run_command
 from bench.report.night import write_night_output
@@ -31,6 +33,7 @@ def run(
     detectors: Choices | None = None,
     rig: str | Path = "software",
     recording: str | Path | Sequence[str | Path] | None = None,
+    events: str | Path | None = None,
     limits: Sequence[str] = (),
     timeout_s: float | None = None,
     jobs: int | None = None,
@@ -40,22 +43,25 @@ def run(
     """Score detectors on a built-in scenario, a scenario file or a night folder.
 
     `overrides` holds scenario keys and `detectors.NAME.KEY`. `recording` is what a device saved
-    while the night was played: a sound file, an accelerometer export, or a list of both. Nothing is
-    kept without `output`. A detector that breaks is listed in the result's `errors`.
+    while the night was played: a sound file, an accelerometer export, or a list of both. `events`
+    is an app's own file, for a night folder that `play` left. Nothing is kept without `output`. A
+    detector that breaks is listed in the result's `errors`.
     """
     overrides = overrides or {}
     conditions = Conditions(job_count(jobs), timeout_s, optional=not detectors, progress=progress)
     rig_name, equipment = load_rig(rig)
     recordings = [recording] if isinstance(recording, str | Path) else recording or ()
-    if recordings and not equipment.is_software:
+    if (recordings or events) and not equipment.is_software:
         raise InputError(f"a recording takes the place of rig '{rig_name}'; give one or the other")
     chosen = set_parameters(choose_detectors(detectors), overrides)
-    required = parse_limits(limits, [detector.name for detector in chosen])
+    devices = [DETECTOR_NAME] if events else equipment.detectors
+    scored = [*(detector.name for detector in chosen), *devices]
+    required = parse_limits(limits, scored)
     settings = {**equipment.overrides, **scenario_overrides(overrides)}
     with ExitStack() as stack:
         stack.enter_context(single_threaded_libraries())
         folder = Path(stack.enter_context(TemporaryDirectory()) if output is None else output)
-        names = result_files(detector.name for detector in chosen)
+        names = result_files(scored)
         stage = stack.enter_context(staged_folder(folder, names, earlier_result_files))
         progress("night", 0)
         night = stack.enter_context(
@@ -65,9 +71,11 @@ def run(
             capture = capturing.from_recordings(night, list(map(Path, recordings)), progress)
             rig_name = "recording"
         elif equipment.is_software:
-            capture = capturing.in_software(night)
+            capture = replace(capturing.in_software(night), notes=equipment.notes)
         else:
             capture = capturing.through_hardware(night, equipment, folder, progress, operator)
+        if events:
+            capture = capturing.with_events(capture, night, Path(source), Path(events))
         evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name, limits=required)
         if output is not None:
             progress("report", 0)
@@ -76,7 +84,7 @@ def run(
                 seed=night.manifest.seed,
                 overrides=overrides,
                 detectors=chosen if detectors else (),
-                more=_route(rig, recordings),
+                more=_route(rig, recordings) + (["--events", str(events)] if events else []),
             )
             write_night_output(stage, evaluation, command)
     return evaluation.result

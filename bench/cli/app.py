@@ -12,12 +12,15 @@ from typing import Annotated
 import typer
 
 from bench.cli import terminal
+from bench.cli.calibrate import calibrate
 from bench.cli.check import check
 from bench.cli.convert import convert
 from bench.cli.detect import detect
+from bench.cli.devices import devices
 from bench.cli.falsify import falsify
 from bench.cli.inspect import inspect
 from bench.cli.listing import list_built_ins
+from bench.cli.play import play
 from bench.cli.run import run
 from bench.cli.score import score
 from bench.cli.simulate import simulate
@@ -37,6 +40,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "falsify": falsify,
     "inspect": inspect,
     "convert": convert,
+    "devices": devices,
+    "play": play,
+    "calibrate": calibrate,
 }
 
 app = typer.Typer(

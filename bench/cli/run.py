@@ -29,6 +29,12 @@ def run(
             metavar="FILE", help="What a phone recorded: sound, or motion on a stage. Repeatable."
         ),
     ] = None,
+    events: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="An app's events, with clock times, for a night left by `play`."
+        ),
+    ] = None,
     limits: Annotated[
         list[str] | None,
         typer.Option(
@@ -59,6 +65,7 @@ def run(
             detectors=detectors,
             rig=rig,
             recording=recording,
+            events=events,
             limits=limits or (),
             timeout_s=options.duration_s("--timeout", timeout),
             jobs=jobs,

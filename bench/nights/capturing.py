@@ -55,6 +55,14 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
     )
 
 
+def with_events(capture: Capture, night: OpenNight, folder: Path, path: Path) -> Capture:
+    """With an app's exported events beside whatever else was captured."""
+    from bench.rigs.recorded import from_events
+
+    app = from_events(path, folder, night.recording, night.manifest.duration_s)
+    return replace(capture, findings=app.findings, excluded=[*capture.excluded, *app.excluded])
+
+
 def through_hardware(
     night: OpenNight, rig: Rig, output: Path, progress: Progress, operator: Operator | None
 ) -> Capture:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from bench.errors import RigError
-from bench.rigs.capture import RELATIVE_LEVELS, Capture
+from bench.rigs.capture import Capture
 from bench.rigs.instrument import Contribution, Instrument, Operator, Setup
+from bench.rigs.playback import PlaybackLog
 from bench.rigs.schema import Rig
 from bench.rigs.timeline import Timeline
 from bench.sync.stimulus import Stimulus
@@ -48,16 +49,20 @@ def capture(
         timeline = Timeline(
             stimulus.night_s, lead_in_s=stimulus.lead_in_s, lead_out_s=stimulus.lead_out_s
         )
-        interrupted = _play(instruments, timeline, progress)
+        log = PlaybackLog(folder, timeline)
+        interrupted = _play(instruments, timeline, log, progress)
         reached_s = timeline.now_s()
         if interrupted and reached_s < 1:
             raise KeyboardInterrupt
-        parts = _stop(instruments)
+        log.note()
+        parts = _stop(instruments, log)
     parts["rig"] = _remarks(rig, timeline, reached_s, interrupted=interrupted)
     return replace(Capture.of(parts, simulated, stimulus.night_s), interrupted=interrupted)
 
 
-def _play(instruments: Mapping[str, Instrument], timeline: Timeline, progress: Progress) -> bool:
+def _play(
+    instruments: Mapping[str, Instrument], timeline: Timeline, log: PlaybackLog, progress: Progress
+) -> bool:
     """Whether the operator interrupted."""
     try:
         for instrument in instruments.values():
@@ -65,6 +70,7 @@ def _play(instruments: Mapping[str, Instrument], timeline: Timeline, progress: P
         while timeline.now_s() < timeline.end_s and timeline.wait_until(
             min(timeline.now_s() + PROGRESS_EVERY_S, timeline.end_s)
         ):
+            log.keep_up()
             fraction = (timeline.now_s() - timeline.start_s) / (timeline.end_s - timeline.start_s)
             progress(min(1.0, max(0.0, fraction)))
     except KeyboardInterrupt:
@@ -74,21 +80,23 @@ def _play(instruments: Mapping[str, Instrument], timeline: Timeline, progress: P
     return False
 
 
-def _stop(instruments: Mapping[str, Instrument]) -> dict[str, Contribution]:
-    """All are stopped, even if one fails. Sound errors go first, since they end a run."""
+def _stop(instruments: Mapping[str, Instrument], log: PlaybackLog) -> dict[str, Contribution]:
+    """All are stopped, even if one fails. The first error in the rig's order is raised."""
     parts, errors = {}, {}
     for name in sorted(instruments, key=lambda name: name in STOPPED_LAST):
         try:
             parts[name] = instruments[name].stop()
         except RigError as error:
             errors[name] = error
+    if "speaker" not in errors:
+        log.save(parts["speaker"].excluded if "speaker" in parts else ())
     if errors:
         raise next(errors[name] for name in instruments if name in errors)
     return parts
 
 
 def _remarks(rig: Rig, timeline: Timeline, reached_s: float, *, interrupted: bool) -> Contribution:
-    notes = [RELATIVE_LEVELS] if rig.speaker and rig.speaker.full_scale_db_spl is None else []
+    notes = list(rig.notes)
     if reached_s >= timeline.night_s:
         return Contribution(notes=notes)
     if interrupted:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from bench.errors import RigError
 from bench.rigs.timeline import Timeline
 from bench.sync.result import Sync
 from bench.sync.stimulus import Stimulus
@@ -25,7 +26,8 @@ def _print(message: str) -> None:
 
 def _wait_for_enter(request: str) -> None:
     _print(f"{request} Then press Enter.")
-    sys.stdin.readline()
+    if not sys.stdin.readline():
+        raise RigError("this rig needs someone at the terminal, but there is no input")
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,11 @@ class Instrument(Protocol):
 
 class Section(Model):
     """A part of a rig file that stands for an instrument."""
+
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        """The names under which it gives findings of its own."""
+        return ()
 
     def open(self, setup: Setup) -> Instrument:
         """Claim the device and check what can be checked. Nothing plays until all are open.

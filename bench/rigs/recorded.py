@@ -3,12 +3,17 @@
 from pathlib import Path
 
 from bench.errors import RigError
+from bench.phone.events import PhoneClock, findings_of
+from bench.phone.sections import DETECTOR_NAME
 from bench.rigs.capture import RELATIVE_LEVELS, Capture
 from bench.rigs.instrument import Contribution
+from bench.rigs.playback import PLAYBACK_FILE, Playback
 from bench.sync.alignment import NotHeardError, align
 from bench.sync.stimulus import Stimulus
 from osa.errors import InputError
 from osa.formats.audio import read_audio
+from osa.formats.events.reading import read_events_file
+from osa.formats.files import blaming
 from osa.recording import Recording
 
 
@@ -31,3 +36,24 @@ def from_file(path: Path, stimulus: Stimulus, simulated: Recording) -> Capture:
         sync=alignment.sync,
     )
     return Capture.of({"recording": part}, simulated, stimulus.night_s)
+
+
+def from_events(path: Path, night_folder: Path, simulated: Recording, night_s: float) -> Capture:
+    """An app's exported events, with clock times, for the night that `play` left in a folder."""
+    if not (night_folder / PLAYBACK_FILE).is_file():
+        raise InputError(
+            f"{night_folder}: has no {PLAYBACK_FILE}, so the time at which it was played is "
+            "unknown. Give the folder that `osa-bench play` printed"
+        )
+    playback = Playback.read(night_folder / PLAYBACK_FILE)
+    middle_s = (playback.moments[0].unix_s + playback.moments[-1].unix_s) / 2
+    clock = PhoneClock(playback.night_s, playback.utc_offset_s, middle_s)
+    file = read_events_file(path)
+    timing = (
+        "Its times are only as good as the agreement of the phone's clock with this computer's, "
+        "which was not measured."
+    )
+    with blaming(path):
+        findings = {DETECTOR_NAME: findings_of(file, clock, night_s, timing=timing)}
+    part = Contribution(excluded=playback.lost(night_s), findings=findings)
+    return Capture.of({"events": part}, simulated, night_s)

@@ -3,26 +3,35 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import InstanceOf, model_validator
 
+from bench.calibration.profile import Profile
 from bench.devices.motion.sections import Board, Phyphox, Stage, Turns
 from bench.devices.oximeters.section import Oximeter
+from bench.phone.sections import App, Phone
+from bench.rigs.capture import RELATIVE_LEVELS
 from bench.rigs.instrument import Section
 from bench.rigs.sound import Microphone, Speaker
+from bench.stored import read_if_ours
 from osa.config.document import Document
 from osa.config.explanation import KeyedError
 from osa.config.model import Model
+from osa.errors import InputError
 from simulators.catalogue import locate
 
 
 class Rig(Model):
     speaker: Speaker | None = None
     microphone: Microphone | None = None
+    phone: Phone | None = None
     oximeter: Oximeter | None = None
     board: Board | None = None
     turns: Turns | None = None
     stage: Stage | None = None
     phyphox: Phyphox | None = None
+    app: App | None = None
+    profile: InstanceOf[Profile] | None = None
+    """Written as the path of a file from `osa-bench calibrate`."""
 
     @property
     def is_software(self) -> bool:
@@ -36,12 +45,26 @@ class Rig(Model):
     @property
     def overrides(self) -> dict[str, object]:
         """The scenario keys that make the simulator behave like a measured phone."""
-        return {}
+        return dict(self.profile.scenario) if self.profile and not self.speaker else {}
+
+    @property
+    def detectors(self) -> list[str]:
+        return [name for section in self.sections.values() for name in section.detectors]
+
+    @property
+    def notes(self) -> list[str]:
+        """What every result from this rig should say."""
+        if self.profile:
+            return [RELATIVE_LEVELS] if self.profile.meter_dba is None else []
+        return [RELATIVE_LEVELS] if self.speaker and self.speaker.full_scale_db_spl is None else []
 
     @model_validator(mode="after")
     def _microphone_has_something_to_hear(self) -> Self:
-        if self.microphone and not self.speaker:
-            raise KeyedError(("microphone",), "needs a speaker: add 'speaker: {device: default}'")
+        if self.microphone and self.phone:
+            raise KeyedError(("phone",), "a rig records with a microphone or a phone, not both")
+        if (self.microphone or self.phone) and not self.speaker:
+            key = "phone" if self.phone else "microphone"
+            raise KeyedError((key,), "needs a speaker: add 'speaker: {device: default}'")
         return self
 
     @model_validator(mode="after")
@@ -52,6 +75,32 @@ class Rig(Model):
 
 
 def load_rig(name_or_path: str | Path) -> tuple[str, Rig]:
-    """A built-in rig or a YAML file, and its name."""
+    """A built-in rig, a YAML file or a profile, and its name."""
     path = locate("rig", name_or_path)
-    return path.stem, Document.read(path).validate(Rig)
+    if read_if_ours(path):
+        return path.stem, Rig(profile=Profile.read(path))
+    document = Document.read(path)
+    # A section with nothing under it takes every default.
+    data: dict[str, object] = {
+        key: {} if value is None else value for key, value in document.data.items()
+    }
+    if "profile" in data:
+        data["profile"] = _read_profile(document, path.parent)
+    return path.stem, _at_true_level(Document(data, document.places).validate(Rig))
+
+
+def _read_profile(document: Document, folder: Path) -> Profile:
+    name = document.data["profile"]
+    if not isinstance(name, str):
+        raise document.error(("profile",), "expected the path of a file from `osa-bench calibrate`")
+    try:
+        return Profile.read(folder / name)
+    except InputError as error:
+        raise document.error(("profile",), str(error)) from error
+
+
+def _at_true_level(rig: Rig) -> Rig:
+    if not (rig.profile and rig.speaker) or rig.speaker.full_scale_db_spl is not None:
+        return rig
+    level = {"full_scale_db_spl": rig.profile.speaker_full_scale_db_spl}
+    return rig.model_copy(update={"speaker": rig.speaker.model_copy(update=level)})

@@ -45,7 +45,7 @@ class Fake:
 
 def run(folder, sections, *, night_s=0.1, progress=lambda fraction: None):
     stimulus = Stimulus(Audio.from_array(np.zeros(round(night_s * 100)), 100), 0, night_s, 1)
-    rig = SimpleNamespace(sections=sections, speaker=None)
+    rig = SimpleNamespace(sections=sections, notes=[])
     return capture(rig, stimulus, SIMULATED, folder, progress)
 
 

@@ -1,0 +1,1 @@
+"""Measuring a speaker, a room and a microphone together."""

@@ -1,0 +1,104 @@
+"""`calibrate`: the programme through a rig, or a recording of it, into a profile."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bench.calibration.measuring import Loop, measure
+from bench.calibration.modelling import make_profile
+from bench.calibration.profile import Measurements, Profile
+from bench.calibration.programme import calibration_stimulus
+from bench.errors import RigError
+from bench.output import refuse_overwriting_file, replace_file
+from bench.progress import Progress, silent
+from bench.rigs.capture import Capture
+from bench.rigs.hardware import capture
+from bench.rigs.instrument import Operator
+from bench.rigs.recorded import from_file
+from bench.rigs.schema import Rig, load_rig
+from bench.stored import read_if_ours
+from bench.sync.stimulus import Stimulus
+from osa.errors import InputError
+from osa.recording import Recording
+
+DISTANCES_M = (0.03, 4.0)
+READINGS_DBA = (20.0, 120.0)
+
+
+def calibrate(
+    *,
+    rig: str | Path = "local",
+    recording: str | Path | None = None,
+    output: str | Path | None = None,
+    distance_m: float = 0.2,
+    meter_dba: float | Callable[[], float | None] | None = None,
+    progress: Progress = silent,
+    operator: Operator | None = None,
+) -> Profile:
+    """Measure a rig's speaker, room and microphone, or a `recording` of the programme.
+
+    `meter_dba` is what a sound level meter beside the microphone reads during the steady noise, or
+    a function that asks for it afterwards.
+    """
+    _check("the distance", distance_m, DISTANCES_M, "m")
+    if not callable(meter_dba):
+        _check("the meter's reading", meter_dba, READINGS_DBA, "dB(A)")
+    if output is not None:
+        refuse_overwriting_file(Path(output), _is_profile)
+    stimulus = calibration_stimulus()
+    if recording is not None:
+        measured = _measured(stimulus, from_file(Path(recording), stimulus, Recording()))
+    else:
+        measured = _through_rig(_sound_path(rig), stimulus, progress, operator)
+    reading = meter_dba() if callable(meter_dba) else meter_dba
+    profile = make_profile(measured, stimulus, distance_m=distance_m, meter_dba=reading)
+    if output is not None:
+        replace_file(Path(output), profile.model_dump_json(indent=2) + "\n")
+    return profile
+
+
+def _through_rig(
+    rig: Rig, stimulus: Stimulus, progress: Progress, operator: Operator | None
+) -> Measurements:
+    with TemporaryDirectory() as folder:
+        captured = capture(
+            rig,
+            stimulus,
+            Recording(),
+            Path(folder),
+            lambda fraction: progress("calibrating", fraction),
+            operator=operator,
+        )
+        if captured.interrupted:
+            raise KeyboardInterrupt
+        for note in captured.notes:
+            if note not in rig.notes:
+                (operator or Operator()).tell(note)
+        return _measured(stimulus, captured)
+
+
+def _sound_path(name_or_path: str | Path) -> Rig:
+    """The speaker, at the level of an uncalibrated run, and whatever hears it."""
+    name, rig = load_rig(name_or_path)
+    if rig.speaker is None or not (rig.microphone or rig.phone):
+        raise InputError(f"rig '{name}' needs a speaker, and a microphone or a phone, to calibrate")
+    speaker = rig.speaker.model_copy(update={"full_scale_db_spl": None})
+    return Rig(speaker=speaker, microphone=rig.microphone, phone=rig.phone)
+
+
+def _measured(stimulus: Stimulus, captured: Capture) -> Measurements:
+    if captured.excluded or not (captured.recording.audio and captured.sync):
+        lost_s = sum(span.duration_s for span in captured.excluded)
+        raise RigError(f"{lost_s:.1f} s of the programme did not come through. Calibrate again")
+    played = replace(stimulus.audio, start_s=-stimulus.lead_in_s)
+    return measure(Loop.of(played, captured.recording.audio), captured.sync)
+
+
+def _is_profile(path: Path) -> bool:
+    return "measured" in (read_if_ours(path) or {})
+
+
+def _check(what: str, value: float | None, limits: tuple[float, float], unit: str) -> None:
+    if value is not None and not limits[0] <= value <= limits[1]:
+        raise InputError(f"{what} is {value:g}: expected {limits[0]:g} to {limits[1]:g} {unit}")

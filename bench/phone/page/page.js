@@ -1,0 +1,124 @@
+import { Sender } from "./sender.js";
+
+const RECORDING = "Leave this page open and the phone where it is.";
+const CONSTRAINTS = {
+  gain_control: "autoGainControl",
+  noise_suppression: "noiseSuppression",
+  echo_cancellation: "echoCancellation",
+};
+const EXPLANATIONS = {
+  NotAllowedError: "Allow this page to use the microphone, then tap Start.",
+  NotFoundError: "This device has no microphone.",
+  NotReadableError: "Another app is using the microphone. Close it, then tap Start.",
+};
+
+const element = (id) => document.getElementById(id);
+
+function show(id, text, isWarning = false) {
+  if (element(id).textContent !== text) element(id).textContent = text;
+  element(id).classList.toggle("warning", isWarning);
+}
+
+function announce(status, advice, isWarning = false) {
+  show("status", status, isWarning);
+  show("advice", advice);
+}
+
+async function openMicrophone() {
+  const { processing } = await (await fetch("options")).json();
+  const wishes = Object.values(CONSTRAINTS).map((name) => [name, processing]);
+  return navigator.mediaDevices.getUserMedia({ audio: Object.fromEntries(wishes) });
+}
+
+// Constraints are only wishes. These are the settings that the browser gave.
+function settingsOf(track, context) {
+  const settings = { rate_hz: Math.round(context.sampleRate) };
+  for (const [key, name] of Object.entries(CONSTRAINTS)) {
+    const value = track.getSettings()[name];
+    settings[key] = value === undefined ? null : Boolean(value);
+    show(key, { true: "on", false: "off", null: "not reported" }[settings[key]], value !== false);
+  }
+  show("rate", `${settings.rate_hz} Hz`);
+  return settings;
+}
+
+function showProgress(block, sender) {
+  const peak = block.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
+  const peakDb = 20 * Math.log10(peak);
+  element("meter").value = Math.max(-90, peakDb);
+  show("level", peak ? `${peakDb.toFixed(0)} dBFS peak` : "silence", peak > 0.99);
+  const rate = sender.hello.rate_hz;
+  const recordedMs = (1000 * (sender.sentFrames + sender.waitingFrames)) / rate;
+  show("recorded", new Date(recordedMs).toISOString().slice(11, 19));
+  show("waiting", `${Math.floor(sender.waitingFrames / rate)} s`, sender.waitingFrames > 5 * rate);
+}
+
+// The lock lapses whenever the page is hidden, and some phones suspend the sound as well.
+function stayAwake(context, signal) {
+  const renew = async () => {
+    if (document.hidden) return;
+    context.resume();
+    try {
+      const lock = await navigator.wakeLock.request("screen");
+      signal.addEventListener("abort", () => lock.release());
+      show("screen", "kept awake");
+    } catch {
+      show("screen", "turn auto-lock off", true);
+    }
+  };
+  document.addEventListener("visibilitychange", renew, { signal });
+  renew();
+}
+
+async function record(context, stream, signal) {
+  const [track] = stream.getAudioTracks();
+  const sender = new Sender(settingsOf(track, context), (problem) =>
+    problem
+      ? announce("Reconnecting", `${problem} Recording goes on, and will be sent later.`, true)
+      : announce("Recording", RECORDING),
+  );
+  await context.audioWorklet.addModule("worklet.js");
+  const tap = new AudioWorkletNode(context, "tap", { channelCount: 1, channelCountMode: "explicit" });
+  tap.port.onmessage = ({ data }) => {
+    sender.add(data);
+    showProgress(data, sender);
+  };
+  // The tap's output is silent, but a node that leads nowhere may not be run.
+  context.createMediaStreamSource(stream).connect(tap).connect(context.destination);
+  stayAwake(context, signal);
+  window.addEventListener("beforeunload", (event) => event.preventDefault(), { signal });
+  element("start").hidden = true;
+  element("live").hidden = false;
+  const lost = new Promise((_, reject) => {
+    track.onended = () => reject(new Error("The microphone was taken away. Tap Start."));
+  });
+  await Promise.race([sender.run(signal), lost]);
+}
+
+async function start() {
+  element("start").disabled = true;
+  // Made at once, because a phone allows sound only in answer to a tap.
+  const context = new AudioContext({ latencyHint: "playback" });
+  const ending = new AbortController();
+  let stream;
+  try {
+    stream = await openMicrophone();
+    await record(context, stream, ending.signal);
+    announce("Finished", "The results are on the computer. You can close this page.");
+  } catch (error) {
+    announce("Not recording", EXPLANATIONS[error.name] ?? error.message, true);
+    element("start").hidden = element("start").disabled = false;
+  } finally {
+    ending.abort();
+    stream?.getTracks().forEach((track) => track.stop());
+    context.close();
+    element("live").hidden = true;
+  }
+}
+
+if (navigator.mediaDevices && window.AudioWorkletNode) {
+  element("start").addEventListener("click", start);
+} else {
+  announce("Cannot record", "This needs a newer browser, and the address that the bench printed.", true);
+  element("start").hidden = true;
+}

@@ -1,0 +1,97 @@
+"""The phone sections of a rig file."""
+
+from ipaddress import IPv4Address
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from bench.errors import RigError
+from bench.rigs.instrument import Instrument, Section, Setup
+from osa.config.model import Duration
+
+if TYPE_CHECKING:
+    from osa.formats.options import ReadOptions
+
+DETECTOR_NAME = "app"
+
+
+class Phone(Section):
+    """A phone that records through its browser."""
+
+    address: str = "127.0.0.1"
+    """Where the page is served: on loopback, on `lan`, or at an address of this computer."""
+    port: int = Field(8750, ge=0, le=65535)
+    """0 takes any free port."""
+    https: bool = False
+    """Use HTTPS on loopback too. Anywhere else it is always used."""
+    processing: bool = False
+    """Leave on the browser's gain control, noise suppression and echo cancellation."""
+    wait_s: Duration = Field(600, alias="wait", ge=1, le=86400)
+    """How long to wait for the phone: at the start, and whenever the connection drops."""
+
+    @field_validator("address")
+    @classmethod
+    def _one_address(cls, address: str) -> str:
+        address = {"localhost": "127.0.0.1"}.get(address.lower(), address.lower())
+        try:
+            if address == "lan" or not IPv4Address(address).is_unspecified:
+                return address
+        except ValueError:
+            pass
+        raise ValueError("expected 127.0.0.1, lan, or one IPv4 address of this computer")
+
+    def open(self, setup: Setup) -> Instrument:
+        from bench.rigs.listener import Listener
+
+        try:
+            from bench.phone.browser import Browser
+        except ImportError as error:
+            raise RigError(
+                f"the phone page needs {error.name}: pip install 'osa-bench[phone]'"
+            ) from error
+        return Listener(setup, lambda file: Browser(self, file, setup.operator))
+
+
+class App(Section):
+    """The user's own Android app, whose events are scored as the detector `app`."""
+
+    package: str = Field(pattern=r"^\w+(\.\w+)+$")
+    events: str = Field(pattern=r"^/.*[^/]$")
+    """The events file that it writes on the phone."""
+    activity: str | None = None
+    """The activity to launch, such as `.MainActivity`."""
+    start_action: str | None = None
+    """A broadcast that makes it begin, sent after any activity."""
+    stop_action: str | None = None
+    """A broadcast that makes it finish its file. Without one, the app is force-stopped."""
+    save_within_s: Duration = Field(3, alias="save_within", ge=0, le=600)
+    """How long it needs after `stop_action`."""
+    serial: str | None = None
+    """Which phone, if `adb devices` lists several."""
+    labels: dict[str, str] = Field(default_factory=dict)
+    """What its labels mean, where they are not the usual ones."""
+    time_unit: Literal["ns", "us", "ms", "s", "min", "h"] | None = None
+    """The unit of times that are bare numbers, if not seconds."""
+
+    @model_validator(mode="after")
+    def _can_be_started(self) -> Self:
+        if not (self.activity or self.start_action):
+            raise ValueError("needs an activity or a start_action")
+        return self
+
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        return (DETECTOR_NAME,)
+
+    @property
+    def read_options(self) -> "ReadOptions":
+        from osa.formats.events.labels import label_pair
+        from osa.formats.options import ReadOptions
+
+        labels = dict(label_pair(f"{label}={kind}") for label, kind in self.labels.items())
+        return ReadOptions(labels=labels, time_unit=self.time_unit)
+
+    def open(self, setup: Setup) -> Instrument:
+        from bench.phone.app import AppRun
+
+        return AppRun(self, setup)
