@@ -76,4 +76,4 @@ def _row_lines(summary: Mapping[str, Any]) -> list[str]:
     if signals := summary.get("other_signals"):
         labels = ", ".join(quoted(signal["label"]) for signal in signals)
         lines.append(f"Signals not used (see --column): {labels}")
-    return [*lines, *summary.get("notes", ())]
+    return [*lines, *summary["notes"]]

@@ -26,11 +26,14 @@ _FLAGS = {
     "phone": (
         "HOW",
         "How the phone lay: top-head, top-feet, top-left or top-right, with ',screen-down' if "
-        "so; or the axes, as in -x,y,z. [default: as written]",
+        "so; or the axes, as in -x,-y,z. [default: top-feet]",
     ),
     "accel_unit": ("UNIT", "m/s2, g or mg. [default: the one that gives gravity]"),
     "audio_channel": ("N", "One channel of the sound, from 1. [default: their mean]"),
-    "time_unit": ("UNIT", "For times without a unit: ns, us, ms, s, min or h. [default: s]"),
+    "time_unit": (
+        "UNIT",
+        "For times without a unit: ns, us, ms, s, min, h, mm:ss or hh:mm. [default: s]",
+    ),
     "times": ("KIND", "Whether times such as 00:12:30 are 'clock' or 'elapsed'."),
     "rate": ("HZ", "The rate of a table without times."),
     "date_order": ("ORDER", "dmy, mdy or ymd."),

@@ -36,6 +36,10 @@ class Clock:
     def has_zone(self) -> bool:
         return self.readings[0].tzinfo is not None
 
+    @property
+    def is_date_open(self) -> bool:
+        return self.has_date and len(set(self.readings)) > 1
+
     def later(self, seconds: float) -> "Clock":
         return replace(self, readings=tuple(_add(r, seconds) for r in self.readings))
 
@@ -57,7 +61,7 @@ class Clock:
         """ISO 8601. An open date is left out, as the time of day is all that is certain."""
         reading = self.readings[0]
         precision = "milliseconds" if reading.microsecond >= 1000 else "seconds"
-        if self.has_date and len(set(self.readings)) == 1:
+        if self.has_date and not self.is_date_open:
             return reading.isoformat(timespec=precision)
         return reading.timetz().isoformat(timespec=precision)
 

@@ -10,10 +10,11 @@ _ROLES = {
     "(time(stamp)?|timeofday|clock|t|ts)(elapsed|utc|local)?|(seconds?|secs?)?(elapsed)?|offset"
     "|(uhr)?zeit(stempel)?|temps|heure|horodatage|tiempo|hora|tempo|ora|tijd|tid|czas|время|时间",
     "date": "(start)?date|day|datum|fecha|jour|日期",
-    "onset": "(event)?(onset|start|begin|beginning)(time|at)?|(t|time)(start|begin)|from"
-    "|started(at)?|(heurede)?debut|(anfangs|start)zeit|beginn|anfang|(horade)?inicio|inizio|starttijd",
-    "end": "(event)?(end|stop|finish)(time|at)?|(t|time)(end|stop)|to|until|ended(at)?"
-    "|(heurede)?fin|endzeit|ende|(horade)?fin(al)?|fine|eindtijd",
+    "onset": "(event)?(onset|start|begin|beginning)((date)?time|timestamp|at)?"
+    "|(t|time)(start|begin)|from|started(at)?|(heurede)?debut|(anfangs|start)zeit|beginn|anfang"
+    "|(horade)?inicio|inizio|starttijd",
+    "end": "(event)?(end|stop|finish)((date)?time|timestamp|at)?|(t|time)(end|stop)"
+    "|to|until|ended(at)?|(heurede)?fin|endzeit|ende|(horade)?fin(al)?|fine|eindtijd",
     "duration": "(event)?(duration|dur|length)|duree|dauer|duracion|duracao|durata|duur",
     "type": "(event|annotation)?(type|label|name|class|description|concept|text|kind|category)"
     "|events?|annotations?|trialtype|evenement|ereignis|evento|typ|tipo|gebeurtenis",

@@ -14,7 +14,7 @@ from osa.formats.files import quoted
 from osa.formats.names import ROLES
 from osa.formats.tables.stamps import DateOrder, is_stamp, read_clock
 
-TimeUnit = Literal["ns", "us", "ms", "s", "min", "h"]
+TimeUnit = Literal["ns", "us", "ms", "s", "min", "h", "mm:ss", "hh:mm"]
 TimeKind = Literal["clock", "elapsed"]
 AccelerationUnit = Literal["m/s2", "g", "mg"]
 DecimalMark = Literal["point", "comma"]

@@ -36,7 +36,7 @@ def summarise(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Summary:
     """Channels in the bench's units and axes, rows counted by type, and every assumption made."""
     with noting() as warned, blaming(path):
         found = _summarise(Path(path), options)
-    empty = {"start": None, "channels": [], **_counts(EventsFile([]))}
+    empty = {"start": None, "channels": [], "notes": [], **_counts(EventsFile([]))}
     return {"format_version": 1, **empty, **found, "warnings": warned}
 
 
@@ -86,7 +86,13 @@ def _events(file: EventsFile) -> Summary:
     ends_s = [row.end_s for row in file.known]
     span = [min(row.onset_s for row in file.known), max(ends_s)] if ends_s else None
     start = None if file.clock and file.clock.may_be_elapsed else file.clock
-    return {"start": _start(start), **_counts(file), "rows_span_s": span, **records}
+    return {
+        "start": _start(start),
+        **_counts(file),
+        "rows_span_s": span,
+        **records,
+        "notes": _date_notes(start),
+    }
 
 
 def _counts(file: EventsFile) -> Summary:
@@ -106,7 +112,7 @@ def _sensors(channels: Channels, options: ReadOptions) -> Summary:
     return {
         "start": _start(channels.clock),
         "channels": _signals(channels.recording),
-        "notes": placement_notes(motion) if motion else [],
+        "notes": [*_date_notes(channels.clock), *(placement_notes(motion) if motion else [])],
     }
 
 
@@ -150,6 +156,13 @@ def _audio(audio: Audio) -> Summary:
         "missing_fraction": total_s(audio.gaps) / audio.span.duration_s,
         "level_dbfs": round(10 * float(np.log10(power)), 1) if power else None,
     }
+
+
+def _date_notes(clock: Clock | None) -> list[str]:
+    if clock is None or not clock.is_date_open:
+        return []
+    dates = " or ".join(f"{reading:%Y-%m-%d}" for reading in clock.readings)
+    return [f"The date is {dates}; no time within the file depends on it. See --date-order."]
 
 
 def _start(clock: Clock | None) -> str | None:

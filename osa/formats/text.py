@@ -53,6 +53,14 @@ def open_text(source: Source, *, encoding: str | None = None) -> Iterator[TextIO
         yield text
 
 
+def is_another_script(source: Source) -> bool:
+    """Western words have an accent here and there. Other code pages give runs of them."""
+    head = source.head(16 * _SNIFF_BYTES)
+    # The last character may be cut in two.
+    undecoded = head.decode("utf-8", "surrogateescape")[:-3]
+    return not _unicode_codec(head) and bool(re.search(r"([\udc80-\udcff][^\s,;]?){4}", undecoded))
+
+
 def decode(raw: bytes, *, encoding: str | None = None) -> str:
     """A piece of text from a binary file."""
     try:

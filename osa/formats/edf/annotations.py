@@ -13,7 +13,7 @@ from osa.events import Event
 from osa.formats import limits
 from osa.formats.text import decode
 
-_LIST = re.compile(rb"([+-][0-9]+\.?[0-9]*)(?:\x15([0-9]+\.?[0-9]*)?)?\x14(.*)", re.DOTALL)
+_LIST = re.compile(rb"([+-][0-9]+(?:\.[0-9]*)?)(?:\x15([0-9]+(?:\.[0-9]*)?)?)?\x14(.*)", re.DOTALL)
 
 
 def read_annotation_lists(path: Path, encoding: str | None) -> tuple[list[float], list[Event]]:

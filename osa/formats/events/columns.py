@@ -76,7 +76,7 @@ def _filled(table: Table, *roles: str) -> list[int]:
 
 def _holds_values(table: Table, column: int) -> bool:
     cells = table.examples(column)[:20] if column < len(table.headings) else []
-    return sum(map(is_value, cells)) > len(cells) / 2
+    return sum(map(is_value, cells)) >= max(1, len(cells) / 2)
 
 
 def _onsets(table: Table) -> list[int]:

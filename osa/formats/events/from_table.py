@@ -94,7 +94,8 @@ def _labels(rows: Rows, table: Table, columns: Columns) -> list[str]:
         if columns.duration is None and columns.end is None and not columns.is_range:
             raise table.lacks("durations, ends or labels", "duration")
         if rows.cells:
-            warn(table.source.name, "has no labels, so every row counts as a respiratory event")
+            advice = "If a column gives the type, name it with --column type=NAME"
+            warn(table.source.name, f"has no labels, so every row counts as an event. {advice}")
         return ["event"] * len(rows.cells)
     for column in columns.qualifiers:
         pairs = list(zip(labels, rows.column(column), strict=True))

@@ -11,13 +11,14 @@ from osa.events import Event
 from osa.formats import limits
 from osa.formats.events.rows import EPOCH_S, EventsFile, understand
 from osa.formats.files import Source, quoted
+from osa.formats.names import plain
 from osa.formats.options import ReadOptions
 from osa.formats.tables.numbers import NumberReader
 from osa.formats.tables.stamps import read_clock
 from osa.formats.text import open_text
 
 _CODE_PAGES = rb"windows-125[0-8]|iso-8859-(?:[2-9]|1[3-6])|shift_jis|gbk|gb2312|big5"
-_START = "recording start time"
+_START = "recordingstarttime"
 
 
 def is_xml(source: Source) -> bool:
@@ -37,7 +38,7 @@ def read_xml(source: Source, options: ReadOptions) -> EventsFile:
     rows, clock, duration_s = [], None, None
     for number, element in enumerate(root.iter("scoredevent"), 1):
         row = _event(element, number)
-        if row.type.lower() == _START:
+        if plain(row.type) == _START:
             clock = read_clock(element.findtext("clocktime", ""), options.date_order)
             duration_s = row.duration_s or None
         else:

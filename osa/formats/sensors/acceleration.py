@@ -9,12 +9,12 @@ from osa.formats.files import quoted
 from osa.formats.options import ReadOptions
 from osa.recording import GRAVITY_M_S2, Floats, Signal
 
-SLOWEST_HZ = 2.0
+SLOWEST_HZ = 1
+USUAL_HZ = (2.0, 2000.0)
 
 _UNITS_M_S2 = {"m/s2": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000}
-# The bench's x points to the sleeper's right, y to the head and z out of the chest. A phone's x
-# points to the right of its screen, y to its top and z out of the screen.
-_TOPS = {"top-head": "-x,y,z", "top-feet": "x,-y,z", "top-left": "-y,-x,z", "top-right": "y,x,z"}
+# The bench's axes are those of a phone with its screen outward and its top toward the feet.
+_TOPS = {"top-feet": "x,y,z", "top-head": "-x,-y,z", "top-left": "-y,x,z", "top-right": "y,-x,z"}
 _SCREENS = ("screen-up", "screen-down")
 _GRAVITY_TOLERANCE = 0.25
 

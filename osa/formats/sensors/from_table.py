@@ -35,6 +35,7 @@ def read_table(table: Table, kinds: Kinds) -> Channels:
     if axes:
         motion = motion_signal(replace(series, values=series.values[:, :3]), name)
         motion = acceleration.in_bench_terms(motion, axis_unit(table), table.options)
+        series = replace(series, is_unit_assumed=False)
     if oximeter:
         spo2, pulse = _oximeter_signals(replace(series, values=series.values[:, len(axes) :]), name)
     return Channels(Recording(None, motion, spo2, pulse), series.clock)
@@ -63,7 +64,13 @@ def motion_signal(series: Series, name: str) -> Signal:
     is_blank = np.isnan(series.values).all(axis=1)
     if is_blank.any() and not is_blank.all():
         series = replace(series, times_s=series.times_s[~is_blank], values=series.values[~is_blank])
-    return to_signal(series, name, slowest_hz=acceleration.SLOWEST_HZ, smooth=True)
+    return to_signal(
+        series,
+        name,
+        slowest_hz=acceleration.SLOWEST_HZ,
+        usual_hz=acceleration.USUAL_HZ,
+        smooth=True,
+    )
 
 
 def _with_psg_columns(table: Table) -> Table:
@@ -108,7 +115,9 @@ def _oximeter_signals(series: Series, name: str) -> tuple[Signal, Signal | None]
     if filled.sum() > 2 and not (filled[1:] & filled[:-1]).any():
         # The rows in between belong to a faster sensor.
         series = replace(series, times_s=series.times_s[filled], values=series.values[filled])
-    both = to_signal(series, name, slowest_hz=oximetry.SLOWEST_HZ, smooth=False)
+    both = to_signal(
+        series, name, slowest_hz=oximetry.SLOWEST_HZ, usual_hz=oximetry.USUAL_HZ, smooth=False
+    )
     spo2 = replace(both, values=oximetry.clean_spo2(both.values[:, 0], name))
     if both.values.shape[1] == 1:
         return spo2, None

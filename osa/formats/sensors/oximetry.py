@@ -7,6 +7,7 @@ from osa.formats.files import warn
 from osa.recording import Floats
 
 SLOWEST_HZ = 0.05
+USUAL_HZ = (0.2, 50.0)
 
 # Codes lie outside what can be measured: -1, 0, 0.1, 1, 127, 255, 500, 511 and 65535.
 _SPO2_PERCENT = (1.5, 100.5)

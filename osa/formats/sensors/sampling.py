@@ -17,14 +17,26 @@ _GAP_STEPS = 1.75
 _BLOCK_SAMPLES = 2**18
 
 
-def to_signal(series: Series, name: str, *, slowest_hz: float, smooth: bool) -> Signal:
+def to_signal(
+    series: Series, name: str, *, slowest_hz: float, usual_hz: tuple[float, float], smooth: bool
+) -> Signal:
     """Samples at the rows' usual rate, with NaN in gaps.
 
-    With `smooth` they are interpolated; otherwise each is the reading nearest to it.
+    With `smooth` they are interpolated; otherwise each is the reading nearest to it. Times
+    without a unit are believed to be seconds only if that gives a rate within `usual_hz`.
     """
     times_s, values = _distinct(series.times_s, series.values)
     rate_hz = _rate_hz(times_s)
-    _check_rate(rate_hz, slowest_hz, is_unit_assumed=series.is_unit_assumed)
+    if series.is_unit_assumed and not usual_hz[0] <= rate_hz <= usual_hz[1]:
+        raise InputError(
+            f"its times have no unit, and as seconds they give an unlikely {rate_hz:.4g} Hz. "
+            "Give --time-unit, such as ms, or s if that is right"
+        )
+    if not slowest_hz <= rate_hz <= limits.MAX_SENSOR_RATE_HZ:
+        fastest_hz = limits.MAX_SENSOR_RATE_HZ
+        raise InputError(
+            f"{rate_hz:.4g} Hz is beyond the limits of {slowest_hz} to {fastest_hz} Hz"
+        )
     limits.check_duration(times_s[-1] - times_s[0])
     count = round((times_s[-1] - times_s[0]) * rate_hz) + 1
     limits.check(count, limits.MAX_SAMPLES, "samples")
@@ -81,16 +93,6 @@ def _rate_hz(times_s: Seconds) -> float:
     rate_hz = 1 / max(float(steps_s.mean(where=counted, dtype=np.float64)), 1e-9)
     round_hz = round(rate_hz) if rate_hz > 0.9 else 1 / round(1 / rate_hz)
     return float(round_hz if abs(round_hz / rate_hz - 1) < 1e-3 else f"{rate_hz:.5g}")
-
-
-def _check_rate(rate_hz: float, slowest_hz: float, *, is_unit_assumed: bool) -> None:
-    if slowest_hz <= rate_hz <= limits.MAX_SENSOR_RATE_HZ:
-        return
-    advice = ". If its times are not in seconds, give --time-unit" if is_unit_assumed else ""
-    raise InputError(
-        f"has a row every {1 / rate_hz:.4g} s, outside the limits of {slowest_hz:g} to "
-        f"{limits.MAX_SENSOR_RATE_HZ:,} Hz{advice}"
-    )
 
 
 def _sample(

@@ -36,7 +36,8 @@ class Series:
 
 def read_series(table: Table, columns: Sequence[int]) -> Series:
     table.check_choices("time", "date")
-    table.numbers.learn(row[column] for row in table.sample for column in columns)
+    if not any(any(map(str.strip, row)) for block in table.blocks() for row in block.rows):
+        raise InputError("the table has no rows of data")
     candidates = [column for column in table.find("time", "onset") if table.examples(column)]
     candidates = candidates or table.find("date") or _unix_epochs(table)
     if not candidates:
@@ -71,6 +72,8 @@ def _counted(table: Table, columns: Sequence[int]) -> Series:
     if not rate_hz:
         raise InputError(f"{table.lacks('times', 'time')}, or give the rate with --rate")
     _, values = _Rows(table, columns).read(None, 0)
+    # Blank lines and words at the end are not samples.
+    values = values[: len(values) - int(np.isnan(values[::-1]).all(axis=1).argmin())]
     return Series(np.arange(len(values)) / rate_hz, values, stated_start(table))
 
 
@@ -167,7 +170,7 @@ def _follow_the_clock(times_s: Seconds, reader: TimeReader, name: str) -> None:
 
 
 def _in_order(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
-    """Rows may be newest first, or arrive a little out of turn. A clock that restarts is refused."""
+    """Rows may be newest first, or a little out of turn. A clock that restarts is refused."""
     if (times_s[1:] >= times_s[:-1]).all():
         return times_s, values
     if (times_s[1:] <= times_s[:-1]).all():

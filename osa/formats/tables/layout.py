@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from osa.errors import InputError
+from osa.formats import limits
 from osa.formats.names import Heading, heading, plain, unit_named
 from osa.formats.tables.numbers import is_number
 from osa.formats.tables.stamps import is_stamp, split_range
@@ -64,7 +65,9 @@ def find_layout(lines: Sequence[str], columns: Mapping[str, str]) -> Layout:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return next(split_rows([line.rstrip("\n")], delimiter), [])
+    cells = next(split_rows([line.rstrip("\n")], delimiter), [])
+    limits.check(len(cells), limits.MAX_COLUMNS, "columns")
+    return cells
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
@@ -87,7 +90,7 @@ def _known_header(lines: Sequence[str], titles: set[str]) -> tuple[int, str] | N
 
 def _has_values(lines: Sequence[str], header: int, width: int) -> bool:
     below = next((_cells(line, " ") for line in lines[header + 1 :] if line.strip()), [])
-    return len(below) == width and any(map(is_value, below))
+    return ": " not in lines[header] and len(below) == width and any(map(is_value, below))
 
 
 def _first_values(lines: Sequence[str]) -> tuple[int, str]:
@@ -103,8 +106,15 @@ def _first_values(lines: Sequence[str]) -> tuple[int, str]:
     for number, line in enumerate(lines):
         cells = _cells(line, delimiter)
         if len(cells) >= narrowest and any(map(is_value, _filled(cells)[:1])):
+            while number and _is_like(_cells(lines[number - 1], delimiter), cells):
+                number -= 1
             return number, delimiter
     raise InputError("no table was found: expected a header, then rows of times and values")
+
+
+def _is_like(cells: Sequence[str], row: Sequence[str]) -> bool:
+    """Whether `cells` are a row of data too, though their first is spoilt."""
+    return len(_filled(cells)) == len(_filled(row)) > 2 and any(map(is_value, cells))
 
 
 def _is_one_column(lines: Sequence[str], sample: Sequence[str], delimiter: str) -> bool:

@@ -57,7 +57,7 @@ def split_stamp(cell: str) -> Stamp | None:
         # Spreadsheets write midnight as the date alone.
         return Stamp(text, 0.0) if read_date(text) else None
     hours, minutes, seconds, fraction, short_fraction, half, zone = found.groups()
-    date = f"{text[: found.start()]} {text[found.end() :]}".strip(" ,t")
+    date = f"{text[: found.start()]} {text[found.end() :]}".strip(" ,")
     if half and int(hours) > 12:
         return None
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)

@@ -14,11 +14,10 @@ from osa.formats.names import Heading, plain
 from osa.formats.options import ReadOptions
 from osa.formats.tables.layout import find_layout, is_value, split_rows
 from osa.formats.tables.numbers import NumberReader
-from osa.formats.text import open_text
+from osa.formats.text import is_another_script, open_text
 
 _HEAD_LINES = 300
 _BLOCK_ROWS = 2000
-_MAX_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -51,10 +50,15 @@ class Table:
             self.layout = find_layout(head, options.columns)
         except csv.Error as error:
             raise InputError(f"not a table: {error}") from error
-        limits.check(len(self.headings), _MAX_COLUMNS, "columns")
+        if options.encoding is None and is_another_script(source):
+            warn(
+                source.name,
+                "is neither Unicode nor Western text. Name its code page with --encoding",
+            )
         mark = {"point": ".", "comma": ",", None: None}[options.decimal]
         self.numbers = NumberReader(self.layout.delimiter, mark)
         first = next(self.blocks(), Block(1, [])).rows
+        self.numbers.learn(cell for row in first for cell in row)
         self.sample = list(islice((row for row in first if any(map(is_value, row))), 200))
 
     @property
@@ -121,7 +125,7 @@ class Table:
         for number, row in enumerate(rows):
             if any(self._swallows_rows(cell) for cell in row if "\n" in cell):
                 raise block.error(number, "a quote is not closed, and swallows the rows below")
-            if any(map(is_value, row[width:])) and any(map(is_value, row[:width])):
+            if "".join(row[width:]).strip() and any(map(is_value, row[:width])):
                 raise block.error(
                     number,
                     f"{len(row)} cells for {width} columns. Decimal commas need quotes, or "

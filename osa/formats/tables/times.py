@@ -141,21 +141,23 @@ class TimeReader:
         return self._days[date] * DAY_S + stamp.seconds - stamp.zone_s + self._zone_s
 
     def _pair_scale(self, stamp: Stamp) -> float:
-        unit = self._table.options.time_unit or self.unit
-        if unit in ("h", "hh:mm") and not self._is_length:
+        forms = (self.unit, self._table.options.time_unit)
+        if "hh:mm" in forms and (self.unit == "hh:mm" or not self._is_length):
             return 1.0
-        if unit in ("min", "mm:ss") or self._is_length:
+        if "mm:ss" in forms or self._is_length:
             self.kind = "elapsed"
             return 1 / 60
         large, small = divmod(round(stamp.seconds / 60), 60)
         raise InputError(
             f"{large}:{small:02} in {self.title} may be mm:ss or hh:mm. "
-            "Give --time-unit min or --time-unit h"
+            "Give --time-unit mm:ss or --time-unit hh:mm"
         )
 
     def _day(self, text: str) -> float:
         """Days since the first date."""
         order = self._table.options.date_order
+        if re.fullmatch(r"[3-5][0-9]{4}", text):
+            text = f"{_SPREADSHEET_ZERO + timedelta(days=int(text)):%Y-%m-%d}"
         dates = read_date(text, order)
         if not dates and read_date(text):
             raise InputError(f"the date {quoted(text)} does not fit --date-order {order}")
