@@ -13,6 +13,7 @@ _BLOCK_S = 10
 _MARGIN_S = 1
 _HOP_S = _BLOCK_S - 2 * _MARGIN_S
 _BLOCKS_AT_ONCE = 8
+_ABSURD = 1e10
 
 
 def resampled(audio: Audio, rate_hz: int, gain: Callable[[Floats], Floats] | None = None) -> Audio:
@@ -43,14 +44,15 @@ def _convert(audio: Audio, first_s: int, last_s: int, rate_hz: int, weights: Sam
         start_s = first_s + block * _HOP_S - _MARGIN_S
         end_s = start_s + len(rows) * _HOP_S + 2 * _MARGIN_S
         original = audio.read_frames(start_s * audio.rate_hz, end_s * audio.rate_hz)
-        blocks = frames(_finite(original), _BLOCK_S * audio.rate_hz, _HOP_S * audio.rate_hz)
+        blocks = frames(_sane(original), _BLOCK_S * audio.rate_hz, _HOP_S * audio.rate_hz)
         spectra = fft.rfft(blocks, norm="forward")[:, : len(weights)] * weights
         filtered = fft.irfft(spectra, _BLOCK_S * rate_hz, norm="forward")
         rows[:] = filtered[:, _MARGIN_S * rate_hz : -_MARGIN_S * rate_hz]
     return converted.ravel()
 
 
-def _finite(samples: Samples) -> Samples:
-    """One NaN in a floating-point file would otherwise spread over its whole block."""
-    usable = np.isfinite(samples)
-    return samples if usable.all() else np.where(usable, samples, np.float32(0))
+def _sane(samples: Samples) -> Samples:
+    """One NaN or absurd value in a floating-point file would spread over its whole block."""
+    if samples.min() > -_ABSURD and samples.max() < _ABSURD:
+        return samples
+    return np.where(np.abs(samples) < _ABSURD, samples, np.float32(0))

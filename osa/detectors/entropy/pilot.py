@@ -26,7 +26,7 @@ class Parameters(silences.SilenceParameters):
     """The pilot's threshold does not adapt."""
     artifact_window_s: Duration = Field(default=1, ge=0.05, le=60)
     """The window in which the variance is taken."""
-    artifact_ratio: float = Field(default=20, gt=1)
+    artifact_ratio: float = Field(default=20, gt=1, le=1e9)
     """An artifact has this many times the variance of the segment's 95th percentile."""
 
 

@@ -26,7 +26,7 @@ _NOTCH_WIDTH_HZ = 2.0
 
 class SilenceParameters(Model):
     mains_hz: float = Field(default=50, ge=16, le=400)
-    """Notched out with its harmonics. It is 60 in the Americas."""
+    """Notched out with its harmonics. It is 60 in North America."""
     low_hz: float = Field(default=70, ge=20, lt=RATE_HZ / 2)
     """The lower edge of the band-pass."""
     high_hz: float = Field(default=2000, ge=20, lt=RATE_HZ / 2)
@@ -47,7 +47,7 @@ class SilenceParameters(Model):
     """This percentile of a segment's entropy is subtracted from it."""
     threshold_percentile: float | None = Field(default=60, ge=0, le=100)
     """The threshold is this percentile of what is left, or `threshold` if that is higher."""
-    threshold: float = Field(default=0.01, gt=0)
+    threshold: float = Field(default=0.01, gt=0, le=100)
     """The lowest threshold for silence."""
     shortest_s: Duration = Field(default=6, ge=0, le=600)
     """A silence is longer than this."""

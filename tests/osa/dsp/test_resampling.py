@@ -39,8 +39,9 @@ def test_a_span_read_alone_equals_that_span_of_the_whole():
     assert np.abs(view.read_frames(123_457, 654_321) - whole[123_457:654_321]).max() < 1e-4
 
 
-def test_a_sample_that_is_no_number_spoils_nothing_else():
+@pytest.mark.parametrize("corrupt", [np.nan, -np.inf, 1e30])
+def test_a_corrupt_sample_spoils_nothing_else(corrupt):
     samples = tones([440], 8000)
-    samples[20_000] = np.nan
+    samples[20_000] = corrupt
     found = resampled(Audio.from_array(samples, 8000), 5000).read(3, 5)
     assert np.abs(found - tones([440], 5000)[15_000:25_000]).max() < 1e-3
