@@ -42,10 +42,8 @@ def evaluate(
     outcomes = run_detectors(detectors, capture.recording, conditions, bits=bits)
     findings = {**outcomes.findings, **capture.findings}
     truth = replace(night.truth, excluded=[*night.truth.excluded, *capture.excluded])
-    scores = {
-        name: outcomes.with_parameters(name, score_findings(truth, found))
-        for name, found in findings.items()
-    }
+    scores = {name: outcomes.score(name, truth) for name in outcomes.findings}
+    scores |= {name: score_findings(truth, found) for name, found in capture.findings.items()}
     result = Result(
         scenario=manifest.scenario,
         seed=manifest.seed,

@@ -13,7 +13,6 @@ from bench.output import staged_folder
 from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
 from bench.results import Detection, earlier_result_files, events_file, result_files
-from bench.scoring.night import summarise
 from osa.errors import InputError
 from osa.events import RESPIRATORY_TYPES, Event
 from osa.findings import Findings
@@ -143,9 +142,6 @@ def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -
         duration_s=recording.span.duration_s,
         channels=channel_names(recording),
         notes=[*notes, *outcomes.skipped],
-        detectors={
-            name: outcomes.with_parameters(name, summarise(findings, [recording.span]))
-            for name, findings in outcomes.findings.items()
-        },
+        detectors={name: outcomes.summary(name, recording.span) for name in outcomes.findings},
         errors=outcomes.errors,
     )

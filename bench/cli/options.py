@@ -28,8 +28,8 @@ Detectors = Annotated[
     typer.Option(
         "--detector",
         metavar="NAME",
-        help="A built-in name, module:function, file.py:function or 'cmd:COMMAND {night} {out}'. "
-        "LABEL= in front renames it. Repeatable.",
+        help="A built-in name or all; module:function; file.py:function; "
+        "'cmd:COMMAND {night} {out}'. LABEL= in front renames it. Repeatable.",
     ),
 ]
 Suite = Annotated[str, typer.Argument(metavar="SUITE", help="A built-in name or YAML file.")]

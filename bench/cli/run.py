@@ -76,5 +76,6 @@ def run(
     if result.detectors:
         show_table(*tables.scores_table(result.detectors))
         say("", *tables.LEGEND, tables.CAVEAT)
-    say(*tables.note_lines(result), *map(str, result.limits), f"Report: {folder / REPORT_FILE}")
+    say(*tables.sound_lines(result.detectors), *tables.note_lines(result))
+    say(*map(str, result.limits), f"Report: {folder / REPORT_FILE}")
     options.finish(result.errors, passed=result.passed)

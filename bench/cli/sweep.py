@@ -54,5 +54,9 @@ def sweep(
         say("", *tables.LEGEND, suite_tables.INTERVALS, tables.CAVEAT, "")
     if result.curves:
         say("Limits, with events paired one to one:", *(c.statement for c in result.curves), "")
-    say(*map(str, result.limits), f"Report: {folder / REPORT_FILE}")
+    say(
+        *tables.sound_lines(result.detectors),
+        *map(str, result.limits),
+        f"Report: {folder / REPORT_FILE}",
+    )
     options.finish(result.errors, passed=result.passed)

@@ -8,9 +8,13 @@ from bench.detectors.base import Offer
 from bench.detectors.findings import describe_crash
 from bench.errors import DetectorError, RigError
 from bench.nights.channels import watched
+from bench.stamps import paths_in
 from osa.detectors.registry import load_detector
 from osa.errors import InputError
 from osa.findings import Findings
+
+# Detectors that seek no respiratory events, with the sounds that they do seek.
+SOUNDS_ONLY = {"snore": ("snore",)}
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class BuiltIn:
         return replace(self, values=merged)
 
     def find(self, offer: Offer) -> Findings:
+        offer.used_files.update(paths_in(self.parameters))
         recording = offer.recording
         if recording.audio is not None:
             recording = replace(

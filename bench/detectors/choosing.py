@@ -70,8 +70,8 @@ def _named(choices: Choices) -> list[tuple[str | None, Choice]]:
     for choice in [choices] if isinstance(choices, str) or callable(choices) else choices:
         match = re.fullmatch(f"({_NAME})=(.+)", choice, re.S) if isinstance(choice, str) else None
         pair = (match[1], match[2]) if match else (None, choice)
-        if pair not in named:
-            named.append(pair)
+        pairs = [(None, name) for name in NAMES] if choice == "all" else [pair]
+        named += [pair for pair in pairs if pair not in named]
     return named
 
 

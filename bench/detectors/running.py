@@ -1,23 +1,30 @@
 """Several detectors on one recording. One that breaks does not stop the others."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic_core import to_jsonable_python
 
 from bench.detectors.base import Detector, Offer
+from bench.detectors.built_in import SOUNDS_ONLY
 from bench.errors import DetectorError
 from bench.progress import Progress, silent
-from bench.scoring.night import DetectorSummary
+from bench.scoring.night import (
+    DetectorScore,
+    DetectorSummary,
+    score_findings,
+    score_sounds_only,
+    summarise,
+)
 from osa.detectors import MissingChannelError
 from osa.errors import InputError
+from osa.events import Span
 from osa.findings import Findings
 from osa.recording import Recording
-
-Entry = TypeVar("Entry", bound=DetectorSummary)
+from osa.truth import Truth
 
 
 @dataclass(frozen=True)
@@ -40,12 +47,23 @@ class Outcomes:
 
     findings: dict[str, Findings] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
+    sounds_only: dict[str, Sequence[str]] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     used_files: set[Path] = field(default_factory=set)
 
-    def with_parameters(self, name: str, entry: Entry) -> Entry:
-        return entry.model_copy(update={"parameters": self.parameters.get(name, {})})
+    def score(self, name: str, truth: Truth) -> DetectorScore:
+        findings, sought = self.findings[name], self.sounds_only.get(name)
+        entry = (
+            score_sounds_only(truth, findings, sought)
+            if sought
+            else score_findings(truth, findings)
+        )
+        return entry.model_copy(update={"parameters": self.parameters[name]})
+
+    def summary(self, name: str, recorded: Span) -> DetectorSummary:
+        entry = summarise(self.findings[name], None if self.sounds_only.get(name) else [recorded])
+        return entry.model_copy(update={"parameters": self.parameters[name]})
 
 
 def run_detectors(
@@ -71,6 +89,7 @@ def run_detectors(
 
 def _attempt(detector: Detector, offer: Offer, outcomes: Outcomes, *, optional: bool) -> None:
     outcomes.parameters[detector.name] = to_jsonable_python(detector.parameters, fallback=repr)
+    outcomes.sounds_only[detector.name] = SOUNDS_ONLY.get(detector.spec or "", ())
     try:
         outcomes.findings[detector.name] = detector.find(offer)
     except DetectorError as error:

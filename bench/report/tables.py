@@ -47,7 +47,7 @@ def findings_table(summaries: Mapping[str, DetectorSummary]) -> Table:
             str(summary.events),
             number(summary.ahi),
             summary.severity or UNDEFINED,
-            format_duration(round(summary.valid_s or 0)),
+            UNDEFINED if summary.valid_s is None else format_duration(round(summary.valid_s)),
             _main_position(summary.positional),
         ]
         for name, summary in summaries.items()
@@ -119,6 +119,14 @@ def rig_lines(result: Result) -> list[str]:
             f"{plural(len(sync.gaps), 'gap')}."
         )
     return lines
+
+
+def sound_lines(scores: Mapping[str, EventScores]) -> list[str]:
+    return [
+        f"{name}: '{kind}' sounds, Se {percent(counts.sensitivity)} %, PPV {percent(counts.ppv)} %."
+        for name, score in scores.items()
+        for kind, counts in score.sounds.items()
+    ]
 
 
 def note_lines(result: Result | Detection) -> list[str]:

@@ -57,12 +57,14 @@ def score_routes(truth: Truth, routes: Sequence[Event]) -> Agreement | None:
     return Agreement.of(((true, label, 1.0) for true, label in given if label), len(windows))
 
 
-def score_sounds(truth: Truth, sounds: Sequence[Event]) -> dict[str, Counts]:
-    """For each kind of sound that the detector reports, its counts by overlap."""
+def score_sounds(
+    truth: Truth, sounds: Sequence[Event], sought: Sequence[str] = ()
+) -> dict[str, Counts]:
+    """Counts by overlap, for each kind of sound that the detector reports or is known to seek."""
     if not truth.sounds:
         return {}
     scores = {}
-    for kind in sorted({sound.type for sound in sounds}):
+    for kind in sorted({*sought, *(sound.type for sound in sounds)}):
         true = intervals.of_type(truth.sounds, *sound_class(kind))
         scores[kind] = match(true, intervals.of_type(sounds, kind)).outside(truth.excluded).counts
     return scores

@@ -19,6 +19,8 @@ METRICS = (
     "hypopnea_sensitivity",
     "f1",
     "position_agreement",
+    "snore_f1",
+    "breath_f1",
     "ahi_ccc",
     "ahi_error",
 )
@@ -30,6 +32,9 @@ def metric_of(score: Score, metric: str) -> float | None:
     """`f1` is one to one, and `ahi_error` is absolute: per night, its mean."""
     if metric == "f1":
         return score.one_to_one.f1
+    if metric.endswith("_f1"):
+        sounds = score.sounds.get(metric.removesuffix("_f1"))
+        return sounds.f1 if sounds else None
     if metric != "ahi_error":
         return getattr(score, metric, None)
     if isinstance(score, PooledScore):

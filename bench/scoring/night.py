@@ -141,6 +141,13 @@ def score_findings(truth: Truth, findings: Findings, *, timed: bool = True) -> D
     )
 
 
+def score_sounds_only(truth: Truth, findings: Findings, sought: Sequence[str]) -> DetectorScore:
+    """A detector that seeks no events has missed none, and has no AHI."""
+    score = score_findings(replace(truth, events=()), findings, timed=False)
+    sounds = score_sounds(truth, findings.sounds, sought)
+    return score.model_copy(update={"sounds": sounds, "by_position": {}})
+
+
 def headline(
     counts: Counts, by_type: dict[str, TypeScore], position: Agreement | None
 ) -> dict[str, Any]:

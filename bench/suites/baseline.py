@@ -5,10 +5,10 @@ from pathlib import Path
 import simulators
 from bench.scoring.limits import METRICS, metric_of
 from bench.scoring.night import Mention
+from bench.stamps import digest
 from bench.stored import Record, Stored, read_if_ours
 from bench.suites.planning import Plan
 from bench.suites.results import SuiteNight, SuiteResult
-from bench.suites.stamps import digest
 from bench.suites.tasks import Fingerprint, Task
 from osa.errors import InputError
 

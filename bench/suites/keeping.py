@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bench.suites.stamps import code_digest, digest, files_named_in, libraries_digest, stamp_file
+from bench.stamps import code_digest, digest, libraries_digest, paths_in, stamp_file
 from bench.suites.tasks import Finished, Task
 from osa.errors import InputError
 
@@ -21,7 +21,7 @@ class Keeper:
         if any(detector.spec is None for detector in task.detectors):
             return None
         settings = task.settings.model_dump(mode="json")
-        inputs = {str(path): stamp_file(path) for path in files_named_in(settings)}
+        inputs = {str(path): stamp_file(path) for path in paths_in(settings)}
         detectors = [repr(detector) for detector in task.detectors]
         night = (task.scenario.name, task.seed, settings, inputs, self.rig)
         return self.folder / f"{digest([self.versions, night, detectors])}.json"

@@ -11,6 +11,7 @@ from bench.nights.capturing import through_hardware
 from bench.nights.opening import OpenNight
 from bench.progress import silent
 from bench.rigs.capture import Capture
+from bench.rigs.distance import Mover
 from bench.rigs.instrument import Operator
 from bench.rigs.schema import Rig
 from bench.suites.keeping import KEPT_FOLDER, Keeper, keep, recall
@@ -61,7 +62,7 @@ def run_through_hardware(
     """One night at a time, nearest first. None is reused, since the bench cannot see the room."""
     name, equipment = rig
     distances_m = [task.settings.microphone.distance_m for task in plan.tasks]
-    places_m = sorted(set(distances_m))
+    mover = Mover(operator or Operator()) if len(set(distances_m)) > 1 else None
 
     def capture(night: OpenNight) -> Capture:
         captured = through_hardware(night, equipment, output, conditions.progress, operator)
@@ -70,11 +71,10 @@ def run_through_hardware(
         return captured
 
     done = {}
-    for place_m in places_m:
-        if len(places_m) > 1:
-            (operator or Operator()).ask(f"Put the microphone {place_m:g} m from the speaker.")
-        for index in (index for index, at_m in enumerate(distances_m) if at_m == place_m):
-            done[index] = run_task(plan.tasks[index], conditions, rig=name, capture=capture)
+    for index in sorted(range(len(plan.tasks)), key=distances_m.__getitem__):
+        if mover:
+            mover.move_to(distances_m[index])
+        done[index] = run_task(plan.tasks[index], conditions, rig=name, capture=capture)
     return _result(plan, done)
 
 

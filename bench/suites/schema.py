@@ -29,6 +29,10 @@ def _counted(value: object) -> object:
     return list(range(1, int(value) + 1))
 
 
+def _detector_names(value: object) -> object:
+    return NAMES if value in ("all", ["all"]) else _listed(value)
+
+
 def _built_in(name: str) -> str:
     if name.lower() not in NAMES:
         raise ValueError(
@@ -72,6 +76,8 @@ class Tolerance(Model):
     ppv: float | None = Field(0.02, ge=0, le=1)
     f1: float | None = Field(0.02, ge=0, le=1)
     position_agreement: float | None = Field(0.02, ge=0, le=1)
+    snore_f1: float | None = Field(0.02, ge=0, le=1)
+    breath_f1: float | None = Field(0.02, ge=0, le=1)
     apnea_sensitivity: float | None = Field(None, ge=0, le=1)
     hypopnea_sensitivity: float | None = Field(None, ge=0, le=1)
     ahi_ccc: float | None = Field(None, ge=0, le=2)
@@ -103,7 +109,7 @@ class Suite(Model):
     )
     random: RandomDraws | None = None
     detectors: Annotated[
-        tuple[Annotated[str, AfterValidator(_built_in)], ...], BeforeValidator(_listed)
+        tuple[Annotated[str, AfterValidator(_built_in)], ...], BeforeValidator(_detector_names)
     ] = ()
     limits: Annotated[
         tuple[Annotated[str, AfterValidator(_limit)], ...], BeforeValidator(_listed)

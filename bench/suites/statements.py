@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import ceil, log10
 
 from bench.suites.curves import Curve, CurvePoint, Edge
-from bench.suites.points import VARIANT, shown
+from bench.suites.points import DRAW, VARIANT, shown
 
 _UNITS = {
     "_m": "m",
@@ -59,6 +59,7 @@ def conditions_of(conditions: Mapping[str, float | str]) -> str:
     return " ".join(
         forms[key].format(shown(value)) if key in forms else f"with {key} = {shown(value)}"
         for key, value in conditions.items()
+        if key != DRAW
     )
 
 

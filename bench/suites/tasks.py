@@ -15,8 +15,8 @@ from bench.nights.capturing import in_software
 from bench.nights.opening import OpenNight, open_drawn
 from bench.results import Result
 from bench.rigs.capture import Capture
+from bench.stamps import digest, stamp_files
 from bench.stored import Record, Stored
-from bench.suites.stamps import digest, stamp_files
 from osa.errors import InputError
 from simulators.schema import Settings
 

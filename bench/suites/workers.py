@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from bench.errors import RigError
-from bench.suites.stamps import code_digest
+from bench.stamps import code_digest
 from osa.errors import InputError
 
 Outcome = TypeVar("Outcome")

@@ -9,10 +9,13 @@ nights: # each a scenario with its own seed and settings, denser in events than 
   - {name: turning, scenario: positional, seed: 6, set: {subject.ahi: 30, sleep.turns_per_hour: 12}}
   - {name: noisy, scenario: noisy-room, seed: 7, set: {subject.ahi: 35}}
   - {name: no-apnea, scenario: simple-snorer, seed: 8}
+detectors: all # the built-in ones; --detector puts your own in their place
 tolerance: # how far a pooled figure may fall below the baseline's
   sensitivity: 0.02
   ppv: 0.02
   f1: 0.02 # one to one, which catches detections that have merged or split
   position_agreement: 0.02
+  snore_f1: 0.02
+  breath_f1: 0.02
 # Limits that must hold whatever the baseline says:
 # limits: [apnea_sensitivity >= 0.7, entropy.ppv >= 0.6]

@@ -28,7 +28,7 @@ def test_list_names_the_built_ins_and_imports_nothing_heavy():
         (["run", "smoke", "--set", "room.noise_db=3"], "noise_dba"),
         (["run", "smoke", "--set", "room"], "KEY=VALUE"),
         (["run", "smoke", "--detector", "entrpy"], "Did you mean 'entropy'?"),
-        (["run", "smoke", "--set", "detectors.snore.x=1"], "no detector 'snore'"),
+        (["run", "smoke", "--set", "detectors.breaths.x=1"], "no detector 'breaths'"),
         (["run", "smoke", "--set", "detectors.entropy.nonsense=1"], "nonsense"),
         (["run", "smoke", "--timeout", "soon"], "--timeout soon"),
         (["run", "smoke", "--rig", "nowhere"], "built-in rig"),

@@ -80,3 +80,10 @@ def test_a_rig_that_cannot_open_is_exit_3_and_leaves_nothing(cli, write, tmp_pat
     finished = cli("run", "smoke", "--rig", rig)
     assert finished.status == 3
     assert list(tmp_path.iterdir()) == [rig]
+
+
+def test_a_detector_of_sounds_alone_has_no_event_figures(smoke_night):
+    snore = bench.run(smoke_night, detectors="snore", jobs=1).detectors["snore"]
+    assert snore.sensitivity is snore.ppv is snore.ahi is snore.severity is None
+    assert snore.missed == []
+    assert snore.sounds["snore"].tp + snore.sounds["snore"].fn > 0

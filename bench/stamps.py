@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from importlib.metadata import distributions
@@ -51,10 +52,10 @@ def stamp_files(paths: Iterable[Path], *, read_from_ns: int) -> dict[str, str]:
     return {str(path): stamp_file(path) if settled(path) else "changing" for path in sorted(paths)}
 
 
-def files_named_in(value: object) -> Iterator[Path]:
-    """The files at or under each absolute path in some plain data."""
+def paths_in(value: object) -> Iterator[Path]:
+    """The files that text in some plain data names, and all under a folder's absolute path."""
     if isinstance(value, dict | list):
         for part in value.values() if isinstance(value, dict) else value:
-            yield from files_named_in(part)
-    elif isinstance(value, str) and (path := Path(value)).is_absolute():
-        yield from (path, *sorted(path.rglob("*")))
+            yield from paths_in(part)
+    elif isinstance(value, str) and (Path(value).is_absolute() or os.path.isfile(value)):  # noqa: PTH113
+        yield from (Path(value).absolute(), *sorted(Path(value).rglob("*")))
