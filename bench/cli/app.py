@@ -18,6 +18,7 @@ from bench.cli.convert import convert
 from bench.cli.detect import detect
 from bench.cli.devices import devices
 from bench.cli.falsify import falsify
+from bench.cli.fidelity import fidelity
 from bench.cli.inspect import inspect
 from bench.cli.listing import list_built_ins
 from bench.cli.play import play
@@ -25,6 +26,7 @@ from bench.cli.run import run
 from bench.cli.score import score
 from bench.cli.simulate import simulate
 from bench.cli.sweep import sweep
+from bench.cli.train_screening import train_screening
 from bench.errors import DetectorError, RigError
 from osa.errors import InputError, InputWarning
 
@@ -38,11 +40,13 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": sweep,
     "check": check,
     "falsify": falsify,
+    "fidelity": fidelity,
     "inspect": inspect,
     "convert": convert,
     "devices": devices,
     "play": play,
     "calibrate": calibrate,
+    "train-screening": train_screening,
 }
 
 app = typer.Typer(
