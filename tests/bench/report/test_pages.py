@@ -16,3 +16,21 @@ def test_the_night_report_draws_offline_and_keeps_text_as_text(show, write, tmp_
     assert page.inner_text(".verdict tbody tr").split()[:4] == ["noted", "2", "50.0", "50.0"]
     assert "Detector 'broken' returned" in page.inner_text(".error")
     assert page.locator(".barlayer .point").count() == 5  # two true, one each found, false, missed
+
+
+def test_the_suite_report_draws_its_curves(show, write, tmp_path):
+    suite = write(
+        "suite.yaml",
+        f"""
+        scenarios: smoke
+        set: {{room.reverberation_s: 0}}
+        variants: {{"{MARKUP}": {{}}}}
+        grid: {{detectors.oximetry.depth_points: [3, 40]}}
+        detectors: oximetry
+        """,
+    )
+    result = bench.sweep(suite, output=tmp_path, jobs=1)
+    page = show(tmp_path / "report.html")
+    assert result.curves[0].statement in page.inner_text("body")
+    assert page.locator("img").count() == 0
+    assert page.locator(".plot .scatterlayer .trace").count() == 5  # three curves, two of the AHI
