@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import isfinite
 from typing import Literal, NamedTuple
 
 from bench.scoring.counts import Counts
@@ -116,8 +117,8 @@ def _intersection_over_union(first: Span, second: Span) -> float:
 
 
 def _nadir_s(desaturation: Event) -> float:
-    nadir_s = desaturation.details.get("nadir_s")
-    return desaturation.end_s if nadir_s is None or isinstance(nadir_s, str) else nadir_s
+    nadir_s = desaturation.details.get("nadir_s", "")
+    return desaturation.end_s if isinstance(nadir_s, str) or not isfinite(nadir_s) else nadir_s
 
 
 def _nadir_window(event: Event) -> Span:

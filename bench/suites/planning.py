@@ -29,6 +29,7 @@ from simulators.catalogue import built_in, locate
 
 # Their keys have dots of their own, so `--set grid.room.noise_dba=[30]` names one entry.
 _TABLES = ("grid", "set")
+_PATH_KEYS = ("replay", "recordings")
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,13 @@ class _Planner:
             for key, value in {**flatten(self.suite.set), **flatten(night.set)}.items()
             if not (is_parameter(key) and key.split(".")[1] in replaced)
         }
-        return {**self.defaults, **written, **point.values, **self.fixed}
+        own = {key: self._anchored(key, v) for key, v in {**written, **point.values}.items()}
+        return {**self.defaults, **own, **self.fixed}
+
+    def _anchored(self, key: str, value: object) -> object:
+        """A path in a suite is relative to the suite."""
+        names_a_path = key.partition(".")[0] in _PATH_KEYS and isinstance(value, str)
+        return self.path.parent / str(value) if names_a_path else value
 
     @contextmanager
     def _blaming_the_file(self) -> Iterator[None]:

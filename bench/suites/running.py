@@ -35,6 +35,7 @@ def run_in_software(
     places = [keeper.place(task) if keeper else None for task in plan.tasks]
     done = {index: kept for index, at in enumerate(places) if not fresh and (kept := recall(at))}
     waiting = [index for index in range(len(plan.tasks)) if index not in done]
+    waiting.sort(key=lambda index: -plan.tasks[index].settings.duration_s)  # longest first
     processes = max(1, min(conditions.threads, len(waiting)))
     threads = 1 if scheduler else conditions.threads // processes
     each = replace(conditions, threads=threads, progress=silent)

@@ -95,3 +95,10 @@ def test_a_nights_command_replays_it(suite, cli):
 def test_a_mistake_is_refused_before_any_night_runs(suite, line, message):
     with pytest.raises(InputError, match=message):
         plan_suite(suite(line))
+
+
+def test_a_path_in_a_suite_is_relative_to_the_suite(write):
+    write("lab/scored.csv", "onset,duration,type\n40,20,obstructive_apnea\n")
+    path = write("lab/suite.yaml", "scenarios: healthy\nset: {replay: scored.csv, duration: 2min}")
+    (task,) = plan_suite(path).tasks
+    assert [event.at_s for event in task.settings.events] == [40]
