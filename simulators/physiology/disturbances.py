@@ -15,7 +15,9 @@ Role = Literal["event", "near_miss", "sigh", "swallow", "wake_pause"]
 
 SHORTEST_EVENT_S = 10.6
 _DURATION_SIGMA = 0.3
-_NARROWING_SPREAD_DB = 4.0
+_NARROWING_SPREAD_DB = 6.0
+_PAUSES_S = {"sigh": 5.0, "swallow": 1.4}
+_HELD_SHARE = 0.2
 _CENTRAL_PARTS = {"central_apnea": 1.0, "mixed_apnea": 0.5}
 _LENGTH_FACTORS = {"obstructive_apnea": 1.0, "central_apnea": 0.8, "mixed_apnea": 1.5}
 
@@ -72,6 +74,23 @@ def draw_near_miss(settings: Settings, random: Generator) -> Disturbance:
     if lacking == "length":
         return replace(near, reduction=random.uniform(0.7, 1), duration_s=random.uniform(6, 9.7))
     return replace(near, arousal=near.arousal and settings.scoring.rule != "3%-or-arousal")
+
+
+def draw_pause(settings: Settings, role: Role, onset_s: float, random: Generator) -> Disturbance:
+    """A sigh's pause, a swallow, or the breathing of someone who is awake or only dozing."""
+    if role != "wake_pause":
+        return Disturbance(onset_s, around(random, _PAUSES_S[role], 0.2), role, reduction=1.0)
+    dozing = _typical(settings, "hypopnea", random)
+    held = random.random() < _HELD_SHARE
+    return replace(
+        dozing,
+        onset_s=onset_s,
+        role=role,
+        reduction=1.0 if held else random.uniform(0.5, 0.9),
+        central_part=float(held),
+        arousal=False,
+        oxygen_store=0.8 * dozing.oxygen_store,
+    )
 
 
 def scripted(settings: Settings, event: ScriptedEvent, random: Generator) -> Disturbance:

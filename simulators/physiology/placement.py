@@ -12,7 +12,7 @@ from osa.events import Event, Span
 from osa.truth import Truth
 from simulators.physiology import disturbances, sleep
 from simulators.physiology.disturbances import Disturbance, Role
-from simulators.randomness import Streams, apportion, around, moments_s
+from simulators.randomness import Streams, apportion, moments_s
 from simulators.schema import Settings
 
 _SHORTEST_GAP_S = 8.0
@@ -150,22 +150,16 @@ def _pauses(
     wake = intervals.of_type(stages, "wake")
     asleep = intervals.subtract(night, wake)
     subject = settings.subject
-    sources: list[tuple[Role, Sequence[Span], float, float, float]] = [
-        ("wake_pause", wake, settings.sleep.wake_pauses_per_hour + subject.ahi, 15.0, 0.35),
-        ("sigh", night, subject.sighs_per_hour, 5.0, 0.2),
-        ("swallow", night, subject.swallows_per_hour, 1.4, 0.2),
+    sources: list[tuple[Role, Sequence[Span], float]] = [
+        ("wake_pause", wake, settings.sleep.wake_pauses_per_hour + subject.ahi),
+        ("sigh", night, subject.sighs_per_hour),
+        ("swallow", night, subject.swallows_per_hour),
     ]
     pauses: list[Disturbance] = []
-    for role, where, per_hour, median_s, sigma in sources:
+    for role, where, per_hour in sources:
         is_awake = role == "wake_pause"
         candidates = [
-            Disturbance(
-                onset_s,
-                around(random, median_s, sigma),
-                role,
-                reduction=random.uniform(0.5, 1.0) if is_awake else 1.0,
-                oxygen_store=around(random, 0.8, settings.airway.oxygen_spread),
-            )
+            disturbances.draw_pause(settings, role, onset_s, random)
             for onset_s in moments_s(random, where, per_hour)
         ]
         ends = [Span(0.0, 1.0), Span(settings.duration_s, 60.0)]

@@ -24,7 +24,7 @@ class Breathing(Section):
     """Level of an exhalation relative to an inhalation."""
     flow_exponent: float = Field(normal(1.66, 0.2), ge=0.5, le=3)
     """Sound pressure follows airflow to this power."""
-    narrowing_db: float = Field(10, ge=-10, le=30)
+    narrowing_db: float = Field(9, ge=-10, le=30)
     """Mean gain from turbulence in a narrowed airway, at half the normal flow."""
     nasal_corner_hz: float = Field(lognormal(520, 0.12), ge=300, le=800)
     """Frequency above which the spectrum of nasal breathing falls steeply."""
@@ -101,7 +101,7 @@ class Microphone(Section):
     """Bit depth: 16 or 24."""
     full_scale_db_spl: float = Field(112, ge=50, le=150)
     """Level of the sine that just clips. Android's voice-recognition source has 112."""
-    self_noise_dba: float = Field(28, ge=-20, le=80)
+    self_noise_dba: float = Field(31, ge=-20, le=80)
     """The microphone's own noise, as an equivalent level."""
     self_noise_spectrum_db: tuple[ResponsePoint, ...] = ((20, 9), (100, 5.5), (1000, 1), (4000, 0))
     """Pairs of frequency in Hz and that noise's relative density in dB."""

@@ -33,7 +33,7 @@ def generated_files() -> dict[Path, str]:
 
 
 def _or_drawn(key: dict[str, Any]) -> dict[str, Any]:
-    about = {name: key[name] for name in ("description", "default") if name in key}
+    about = {name: value for name, value in key.items() if name in ("description", "default")}
     kind = {name: value for name, value in key.items() if name not in (*about, "title")}
     if "$ref" in json.dumps(kind):
         return {**kind, **about}
