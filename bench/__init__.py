@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bench.results import Detection, Result
     from bench.rigs.playing import play
     from bench.scoring.night import DetectorScore
+    from bench.screening import train_screening
     from bench.suites.comparison import Check
     from bench.suites.results import SuiteResult, pool_nights
 
@@ -41,6 +42,7 @@ __all__ = [
     "score",
     "simulate",
     "sweep",
+    "train_screening",
 ]
 
 # Imported on first use, so that the command line starts quickly.
@@ -62,6 +64,7 @@ _HOMES = {
     "score": "bench.api.scoring",
     "simulate": "bench.api.simulating",
     "sweep": "bench.api.sweeping",
+    "train_screening": "bench.screening",
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

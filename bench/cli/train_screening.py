@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+import bench
 from bench.cli import options
 from bench.cli.terminal import note, progress_bar, say, show_table
 
@@ -15,7 +16,7 @@ def train_screening(
     ] = None,
     nights: Annotated[
         int | None,
-        typer.Option(min=4, max=100_000, metavar="N", help="Nights to simulate. [default: 160]"),
+        typer.Option(min=4, max=100_000, metavar="N", help="Nights to simulate. [default: 120]"),
     ] = None,
     held_out: Annotated[
         float, typer.Option(metavar="SHARE", help="The share of nights kept for judging the tree.")
@@ -32,10 +33,8 @@ def train_screening(
 
     Example: osa-bench train-screening nights.csv -o tree.json
     """
-    from bench import screening
-
     with progress_bar() as progress:
-        training = screening.train_screening(
+        training = bench.train_screening(
             table,
             output=output,
             nights=nights,

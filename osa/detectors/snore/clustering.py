@@ -82,7 +82,9 @@ def checked(compact: Mask, like_snores: Mask, clear_majority: float) -> Labels:
         return Labels(is_snore, "Both clusters sound like snores, so the night was not split.")
     if not is_snore.any():
         return Labels(is_snore, "Neither cluster sounds like snores, so none is reported.")
-    return Labels(is_snore, "The snores were not the compact cluster, so they were told by sound.")
+    return Labels(
+        is_snore, "The clusters did not set the snores apart, so they were told by sound."
+    )
 
 
 def sounds_like_snore(candidates: Candidates, guard: GuardParameters) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from osa.config.document import Document
 from osa.config.model import Model
@@ -20,7 +20,13 @@ SHIPPED = Path(__file__).with_name("tree.json")
 Cohort = Literal["synthetic", "own"]
 
 
-class Node(Model):
+class _Record(Model):
+    """Unknown keys are skipped, since the format may gain keys within a version."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Node(_Record):
     """A verdict or a question, and how many training nights came to it."""
 
     nights: int = Field(ge=1)
@@ -60,7 +66,7 @@ class Node(Model):
             yield from (f"    {line}" for line in branch.lines())
 
 
-class Judgement(Model):
+class Judgement(_Record):
     """Verdicts on nights that the tree was not trained on. CPAP is the positive."""
 
     tp: int = Field(ge=0)
@@ -73,7 +79,7 @@ class Judgement(Model):
         return self.tp + self.fp + self.fn + self.tn
 
 
-class Tree(Model):
+class Tree(_Record):
     format_version: int = FORMAT_VERSION
     cohort: Cohort
     source: str

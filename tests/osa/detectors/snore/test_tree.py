@@ -32,6 +32,21 @@ def test_a_tree_is_written_as_it_was_read(sample, tmp_path):
     assert json.loads((tmp_path / "tree.json").read_text()) == json.loads(sample.read_text())
 
 
+def test_keys_that_the_format_gains_are_skipped(sample, tmp_path):
+    path = tmp_path / "tree.json"
+    path.write_text(sample.read_text().replace("{", '{"remark": 1,'))
+    assert Tree.read(path) == Tree.read(sample)
+
+
+@pytest.mark.parametrize("depth", [400, 100_000])
+def test_a_bottomless_tree_is_refused(tmp_path, depth):
+    path = tmp_path / "tree.json"
+    head = '{"format_version": 1, "root": '
+    path.write_text(head + '{"nights": 1, "above": ' * depth + "{}" + "}" * (depth + 1))
+    with pytest.raises(InputError, match=r"tree\.json"):
+        Tree.read(path)
+
+
 def test_the_shipped_tree_says_that_it_is_synthetic_and_was_judged_on_other_nights():
     tree = Tree.read(SHIPPED)
     assert "trained on a synthetic cohort" in tree.provenance

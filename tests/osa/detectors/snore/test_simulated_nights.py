@@ -1,0 +1,54 @@
+"""The detector on the built-in scenarios. `-s` shows the figures."""
+
+import pytest
+
+import simulators
+from bench.scoring.counts import Classification, Counts
+from bench.scoring.matching import match
+from osa import intervals
+from osa.detectors.snore.candidates import CandidateParameters, survey
+from osa.detectors.snore.clustering import label_snores
+from tests.osa.detectors.snore.test_real_sounds import METHODS
+
+NO_SNORES = {"snoring.share": 0, "snoring.recovery_share": 0, "airway.snoring_share": 0}
+
+
+def measure(scenario, seeds, overrides):
+    """For each method, its snores against the truth's, and its verdicts on the candidates."""
+    counts, verdicts = ({name: [] for name in METHODS} for _ in range(2))
+    for seed in seeds:
+        night = simulators.load_scenario(scenario, {"duration": "20min", **overrides}).draw(seed)
+        snores = intervals.of_type(night.truth.sounds, "snore")
+        candidates = survey(night.recording().audio, CandidateParameters()).candidates
+        truth = intervals.overlapping(candidates.spans, snores)
+        for name, parameters in METHODS.items():
+            is_snore = label_snores(candidates, parameters).is_snore
+            found = [span.named("snore") for span in candidates.where(is_snore).spans]
+            counts[name].append(match(snores, found).counts)
+            verdicts[name].append(Classification.from_verdicts(zip(truth, is_snore, strict=True)))
+    print(f"\n{scenario} {overrides}")
+    for name in METHODS:
+        accuracy = Classification.pooled(verdicts[name]).accuracy
+        print(f"  {name}: {Counts.pooled(counts[name])}, candidates right {accuracy}")
+    return {name: Counts.pooled(each) for name, each in counts.items()}
+
+
+def test_a_simulated_snorer_is_heard():
+    counts = measure("simple-snorer", [100], {"duration": "5min", "sleep.wake_share": 0})["default"]
+    assert counts.sensitivity > 0.5
+    assert counts.ppv > 0.5
+
+
+@pytest.mark.study
+@pytest.mark.parametrize(
+    "scenario", ["simple-snorer", "moderate", "severe", "bedside", "noisy-room"]
+)
+def test_the_guard_does_no_harm_to_a_scenarios_f1(scenario):
+    counts = measure(scenario, range(100, 105), {})
+    assert counts["default"].f1 > counts["mixture, no guard"].f1 - 0.05
+
+
+@pytest.mark.study
+def test_the_guard_spares_most_false_snores_where_nobody_snores():
+    counts = measure("moderate", range(100, 105), NO_SNORES)
+    assert counts["default"].fp < counts["mixture, no guard"].fp / 2
