@@ -21,7 +21,7 @@ from osa.formats.tables.table import Table
 
 _TIME_ROLES = ("time", "onset", "end", "duration", "type")
 _START_LABELS = re.compile(
-    "(analysis|recording|study)start(s|time)?|startof(the)?(analysis|recording)"
+    "(analysis|recording|study)start(s|time)?|(start|beginning)of(the)?(analysis|recording)"
     "|debutdel(analyse|enregistrement)|analyse(start|beginn)"
 )
 
@@ -34,14 +34,16 @@ def read_table(table: Table) -> EventsFile:
     timing = read_timing(table, columns, rows, start_row=next(iter(marked), None))
     _check_lengths(rows, labels, timing, table, columns)
     details = _details(rows, table, columns)
-    times = zip(timing.onsets_s.tolist(), timing.durations_s.tolist(), strict=True)
+    # Other programs give a position or a stage no length when it lasts until the next.
+    lengths_s = [s or (0.0 if is_ours(table) else np.nan) for s in timing.durations_s.tolist()]
+    times = zip(timing.onsets_s.tolist(), lengths_s, strict=True)
     events = [
         Event(*span, label, more) for span, label, more in zip(times, labels, details, strict=True)
     ]
     file = EventsFile(events, timing.clock, None, timing.starts_at_first_row, records)
     file = understand(file, table.options, columns.context)
     if timing.is_unit_assumed:
-        check_seconds(file, table.source.name)
+        check_seconds(file, table.source.name, is_ours=is_ours(table))
     return file
 
 
@@ -93,6 +95,8 @@ def _labels(rows: Rows, table: Table, columns: Columns) -> list[str]:
     if not any(labels):
         if columns.duration is None and columns.end is None and not columns.is_range:
             raise table.lacks("durations, ends or labels", "duration")
+        if not table.layout.has_header and any(map(table.examples, range(2, len(table.headings)))):
+            raise table.lacks("labels, SpO2 or acceleration", "ROLE")
         if rows.cells:
             advice = "If a column gives the type, name it with --column type=NAME"
             warn(table.source.name, f"has no labels, so every row counts as an event. {advice}")

@@ -101,7 +101,7 @@ def label_pair(text: str) -> tuple[str, str]:
 
 
 def _classify(label: str, context: str | None) -> str | None:
-    spaced = words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", label))
+    spaced = words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[0-9])", " ", label))
     name = [word for word in spaced if not re.fullmatch(_PADDING, word)]
     joined = "".join(name)
     if {"stage", "stade"} & set(spaced):

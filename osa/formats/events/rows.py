@@ -64,14 +64,17 @@ def understand(file: EventsFile, options: ReadOptions, context: str | None = Non
     return replace(file, rows=rows)
 
 
-def check_seconds(file: EventsFile, name: str) -> None:
-    """For times that were bare numbers: whether seconds make sense of them."""
+def check_seconds(file: EventsFile, name: str, *, is_ours: bool) -> None:
+    """For lengths that were bare numbers: whether seconds make sense of them.
+
+    Our own layout is in seconds by definition, so it is doubted only if it also runs for days.
+    """
     lengths_s = [row.duration_s for row in intervals.of_type(file.rows, *RESPIRATORY_TYPES)]
     typical_s = median(lengths_s) if lengths_s else 0
-    advice = "If its times are not in seconds, give --time-unit"
-    if typical_s > _LONGEST_MEDIAN_S and max(row.end_s for row in file.rows) > DAY_S:
+    advice = "Give --time-unit, such as ms, or s if that is right"
+    if typical_s > _LONGEST_MEDIAN_S and (not is_ours or max(r.end_s for r in file.rows) > DAY_S):
         raise InputError(f"its typical event would last {typical_s:,.0f} s. {advice}")
-    if 0 < typical_s < 1 and len(lengths_s) > 4:
+    if 0 < typical_s < 1 and (not is_ours or len(lengths_s) > 4):
         warn(name, f"its typical event lasts only {typical_s:.2g} s. {advice}")
 
 
@@ -98,6 +101,9 @@ def _with_lengths(rows: list[Event], end_s: float | None) -> list[Event]:
     last_s = end_s or max((r.onset_s + _or_zero(r.duration_s) for r in rows), default=0.0)
     for family in (POSITIONS, STAGES):
         members = [index for index, row in enumerate(rows) if row.type in family]
+        if len(members) > len(rows) / 2 and all(math.isnan(row.duration_s) for row in rows):
+            # In a list of nothing else, an unknown label ends one too.
+            members += [index for index, row in enumerate(rows) if row.type not in TYPES]
         members.sort(key=lambda index: rows[index].onset_s)
         if not members:
             continue

@@ -67,6 +67,9 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
         timing = Timing(onsets_s, durations_s, clock, False, reader.is_numeric and not reader.unit)
     else:
         timing = _on_the_clock(Timing(onsets_s, durations_s, reader.zero), table, start_row)
+    if columns.duration is not None and not timing.is_unit_assumed:
+        lengths = TimeReader(table, columns.duration)
+        timing = replace(timing, is_unit_assumed=lengths.is_numeric and not lengths.unit)
     _check_span(timing)
     return timing
 
@@ -153,6 +156,14 @@ def _on_the_clock(timing: Timing, table: Table, start_row: int | None) -> Timing
     zero, onsets_s = timing.clock or Clock.time_of_day(0), timing.onsets_s
     _check_span(timing)
     could_be_elapsed = not zero.has_date and not table.options.times and onsets_s.max() < DAY_S / 2
+    _check_24_hours(onsets_s, zero)
+    is_one_date = zero.has_date and not zero.has_zone and not (onsets_s // DAY_S).any()
+    if is_one_date and _longest_pause_s(onsets_s) > DAY_S / 2:
+        warn(
+            table.source.name,
+            "has one date throughout, so its early rows were taken as the next day's",
+        )
+        onsets_s = _past_midnight(onsets_s)
     if start := stated_start(table):
         onsets_s = onsets_s + start.seconds_until(zero)
         if not (zero.has_date and start.has_date):
@@ -167,6 +178,19 @@ def _on_the_clock(timing: Timing, table: Table, start_row: int | None) -> Timing
     first_s = float(onsets_s.min() if start_row is None else onsets_s[start_row])
     onsets_s = (onsets_s - first_s).round(6)
     return Timing(onsets_s, timing.durations_s, zero.later(first_s), start_row is None)
+
+
+def _check_24_hours(times_s: Seconds, zero: Clock) -> None:
+    runs_back = times_s[0] > times_s[-1] and _longest_pause_s(times_s) > DAY_S / 4
+    if runs_back and not zero.has_date and 3600 <= times_s.min() <= times_s.max() < 13 * 3600:
+        raise InputError(
+            "its times run back by hours and never pass 12:59, as when AM and PM are missing. "
+            "Write them from 0 to 24 hours"
+        )
+
+
+def _longest_pause_s(times_s: Seconds) -> float:
+    return float(np.diff(np.sort(times_s)).max(initial=0))
 
 
 def _past_midnight(times_s: Seconds) -> Seconds:

@@ -14,6 +14,7 @@ from osa.recording import Samples, Signal
 # Rows further apart than both of these have a gap between them.
 _GAP_S = 0.25
 _GAP_STEPS = 1.75
+_COARSEST_TICK_S = 60
 _BLOCK_SAMPLES = 2**18
 
 
@@ -23,13 +24,13 @@ def to_signal(
     """Samples at the rows' usual rate, with NaN in gaps.
 
     With `smooth` they are interpolated; otherwise each is the reading nearest to it. Times
-    without a unit are believed to be seconds only if that gives a rate within `usual_hz`.
+    without a unit are believed only if they give a rate within `usual_hz`.
     """
     times_s, values = _distinct(series.times_s, series.values)
     rate_hz = _rate_hz(times_s)
     if series.is_unit_assumed and not usual_hz[0] <= rate_hz <= usual_hz[1]:
         raise InputError(
-            f"its times have no unit, and as seconds they give an unlikely {rate_hz:.4g} Hz. "
+            f"its times have no unit, and seem to give an unlikely {rate_hz:.4g} Hz. "
             "Give --time-unit, such as ms, or s if that is right"
         )
     if not slowest_hz <= rate_hz <= limits.MAX_SENSOR_RATE_HZ:
@@ -69,6 +70,8 @@ def _distinct(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
     counts = np.diff(firsts, append=len(times_s))
     steps_s = np.diff(times_s[firsts])
     tick_s = float(np.median(steps_s))
+    if tick_s > _COARSEST_TICK_S:
+        raise InputError(f"its times are rounded to {tick_s:g} s. Use the file as it was exported")
     lengths_s = np.append(
         np.where(steps_s > max(_GAP_S, _GAP_STEPS * tick_s), tick_s, steps_s), tick_s
     )

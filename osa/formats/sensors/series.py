@@ -11,21 +11,26 @@ from osa.errors import InputError
 from osa.formats import limits
 from osa.formats.clock import DAY_S, Clock
 from osa.formats.files import quoted, warn
+from osa.formats.tables.block import Block
 from osa.formats.tables.numbers import is_missing
-from osa.formats.tables.table import Block, Table
+from osa.formats.tables.table import Table
 from osa.formats.tables.times import Seconds, TimeReader, is_elapsed, stated_start
 from osa.recording import Samples
+
+_Timed = tuple[Seconds, NDArray[np.float64]]
 
 _CELL_UNITS = r"%|bpm|/min|g|m/s\^?2"
 _RATE_KEYS = ("samplerate", "samplingrate", "samplingfrequency", "sampleratehz", "samplingratehz")
 _HOUR_S = 3600.0
+# What a spreadsheet leaves of a Unix time.
+_ROUNDED = re.compile(r"\d[.,]?\d{0,8}[eE]\+\d+")
 
 
 @dataclass(frozen=True)
 class Series:
     """One row of `values` for each of `times_s`, which never fall but may repeat or be uneven.
 
-    `is_unit_assumed` says that the times were bare numbers, taken for seconds.
+    `is_unit_assumed` says that the times were bare numbers, whose unit was not given.
     """
 
     times_s: Seconds
@@ -48,15 +53,15 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     if not reader.is_numeric and reader.kind != "elapsed":
         _follow_the_clock(times_s, reader, table.source.name)
     times_s, values = _in_order(times_s, values)
-    clock = reader.zero
+    clock, is_unit_assumed = reader.zero, reader.is_numeric and reader.unit is None
     if reader.is_time_of_day and reader.kind is None and times_s[0] == 0:
         clock = None
     if clock is None:
         clock = _clock_beside(table, column, candidates) or stated_start(table)
-        return Series(times_s, values, clock, reader.is_numeric and reader.unit is None)
+        return Series(times_s, values, clock, is_unit_assumed)
     first_s = float(times_s[0])
     times_s -= first_s
-    return Series(times_s, values, clock.later(first_s))
+    return Series(times_s, values, clock.later(first_s), is_unit_assumed)
 
 
 def _unix_epochs(table: Table) -> list[int]:
@@ -81,6 +86,8 @@ def _clock_beside(table: Table, column: int, candidates: Sequence[int]) -> Clock
     """Time 0 of a column of elapsed time, by another column that gives clock times."""
     for other in set(candidates) - {column}:
         reader, first = TimeReader(table, other), table.sample[0]
+        if _ROUNDED.fullmatch(first[other].strip()):
+            continue
         dates = [first[date] for date in table.find("date")[:1]]
         gap_s = reader.read([first[other]], dates) - TimeReader(table, column).read([first[column]])
         if reader.zero and abs(gap_s[0]) < limits.MAX_DURATION_S:
@@ -99,23 +106,34 @@ class _Rows:
     def read(self, reader: TimeReader | None, column: int) -> tuple[Seconds, Samples]:
         # A bytearray grows in place, where joining arrays would hold the night twice.
         times, values = bytearray(), bytearray()
-        dates = [date for date in self._table.find("date")[:1] if date != column]
         for block in self._table.blocks():
-            numbers = np.column_stack(
-                [self._table.numbers.read(block.column(c), _CELL_UNITS) for c in self._columns]
+            times_s, numbers = self._quickly(block, reader, column) or self._by_cell(
+                block, reader, column
             )
-            if reader is None:
-                times_s = np.array([0 if self._is_sample(row) else np.nan for row in block.rows])
-            else:
-                times_s = reader.read(block.column(column), *map(block.column, dates))
-                self._count_untimed(block, column, times_s, numbers)
-            kept = ~np.isnan(times_s)
-            self._count_words(block, np.isnan(numbers) & kept[:, None])
-            times += times_s[kept].astype(np.float64).tobytes()
-            values += numbers[kept].astype(np.float32).tobytes()
+            times += times_s.astype(np.float64).tobytes()
+            values += numbers.astype(np.float32).tobytes()
             limits.check(len(times) / 8, limits.MAX_SAMPLES, "rows")
         self._report(len(times) // 8)
         return np.frombuffer(times), np.frombuffer(values, np.float32).reshape(len(times) // 8, -1)
+
+    def _quickly(self, block: Block, reader: TimeReader | None, column: int) -> _Timed | None:
+        if reader is None or not reader.is_numeric:
+            return None
+        numbers = block.plain_numbers([column, *self._columns], self._table.numbers.mark)
+        return None if numbers is None else (reader.from_numbers(numbers[:, 0]), numbers[:, 1:])
+
+    def _by_cell(self, block: Block, reader: TimeReader | None, column: int) -> _Timed:
+        read = self._table.numbers.read
+        numbers = np.column_stack([read(block.column(c), _CELL_UNITS) for c in self._columns])
+        if reader is None:
+            times_s = np.array([0 if self._is_sample(row) else np.nan for row in block.rows])
+        else:
+            dates = [date for date in self._table.find("date")[:1] if date != column]
+            times_s = reader.read(block.column(column), *map(block.column, dates))
+            self._count_untimed(block, column, times_s, numbers)
+        kept = ~np.isnan(times_s)
+        self._count_words(block, np.isnan(numbers) & kept[:, None])
+        return times_s[kept], numbers[kept]
 
     def _is_sample(self, row: Sequence[str]) -> bool:
         """Without times, a dropped row would shift all that follow, so only blank lines go."""
@@ -123,8 +141,8 @@ class _Rows:
 
     def _count_untimed(self, block: Block, column: int, times_s: Seconds, numbers: Seconds) -> None:
         for row in np.flatnonzero(np.isnan(times_s) & ~np.isnan(numbers).all(axis=1)).tolist():
-            cell = quoted(block.rows[row][column])
-            self._first_untimed = self._first_untimed or f"{cell} on line {block.line(row)}"
+            cell = block.rows[row][column]
+            self._first_untimed = self._first_untimed or f"{quoted(cell)} on line {block.line(row)}"
             self._untimed += 1
 
     def _count_words(self, block: Block, unread: NDArray[np.bool_]) -> None:
@@ -177,10 +195,11 @@ def _in_order(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
         return times_s[::-1].copy(), values[::-1].copy()
     steps_s = np.diff(times_s)
     worst = int(steps_s.argmin())
-    if -steps_s[worst] > max(1.0, 5 * np.median(np.abs(steps_s))):
+    order = times_s.argsort(kind="stable")
+    goes_round = np.mean(np.diff(times_s[order]) == 0) > np.mean(steps_s == 0) + 0.2
+    if goes_round or -steps_s[worst] > max(1.0, 5 * np.median(np.abs(steps_s))):
         raise InputError(
             f"time runs back by {-steps_s[worst]:.6g} s after {worst + 1:,} rows of data. "
             "Sort the rows by time, or split the file if it holds two recordings"
         )
-    order = times_s.argsort(kind="stable")
     return times_s[order], values[order]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from osa.errors import InputError
 from osa.formats import limits
 from osa.formats.names import Heading, heading, plain, unit_named
+from osa.formats.tables.clock_parts import clock_parts, with_one_clock
 from osa.formats.tables.numbers import is_number
 from osa.formats.tables.stamps import is_stamp, split_range
 
@@ -29,6 +30,7 @@ class Layout:
     has_header: bool
     skipped: int
     facts: Mapping[str, str]
+    clock_parts: Sequence[int] = ()
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -61,7 +63,10 @@ def find_layout(lines: Sequence[str], columns: Mapping[str, str]) -> Layout:
     has_units = _is_units(below)
     for index, cell in enumerate(below[: len(headings)] if has_units else []):
         headings[index] = replace(headings[index], unit=unit_named(cell) or headings[index].unit)
-    return Layout(delimiter, headings, True, number + 1 + has_units, _facts(lines[:number]))
+    parts, skipped = clock_parts(headings), number + 1 + has_units
+    return Layout(
+        delimiter, with_one_clock(headings, parts), True, skipped, _facts(lines[:number]), parts
+    )
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

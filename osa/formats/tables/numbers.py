@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from osa.errors import InputError
 from osa.formats.files import quoted
 
+# Beyond this a number is no measurement, and would overflow single precision.
+LARGEST = 1e30
+
 _MISSING = re.compile(
     r"[-_.?*x\s]*|#?n[./]?a\.?n?|null|none|nil|missing|invalid|#[a-z/0]+[!?]|[+-]?(inf(inity)?|∞)"
 )
@@ -38,18 +41,18 @@ class NumberReader:
     def __init__(self, delimiter: str, mark: str | None = None) -> None:
         self._usual_mark = "," if delimiter == ";" else "."
         self._delimiter = delimiter
-        self._mark = mark
+        self.mark = mark
 
     def learn(self, cells: Iterable[str]) -> None:
-        if self._mark is None:
-            self._mark = next(filter(None, map(_mark_shown, cells)), None)
+        if self.mark is None:
+            self.mark = next(filter(None, map(_mark_shown, cells)), None)
 
     def read(self, cells: Sequence[str], unit: str = "") -> NDArray[np.float64]:
         """NaN where a cell holds no finite number. `unit` is a pattern that may follow one."""
         joined = "\n".join(cells).replace("\u2212", "-")
         if "," in joined or "." in joined:
             self.learn(cells)
-        mark = self._mark or self._likely_mark(cells)
+        mark = self.mark or self._likely_mark(cells)
         values = None
         if ("," if mark == "." else ".") not in joined and "_" not in joined:
             with suppress(ValueError):
@@ -57,7 +60,7 @@ class NumberReader:
         if values is None or len(values) != len(cells):
             known = {cell: _read_one(cell, mark, unit) for cell in set(cells)}
             values = np.array([known[cell] for cell in cells], dtype=np.float64)
-        return np.where(np.abs(values) < 1e30, values, np.nan)
+        return np.where(np.abs(values) < LARGEST, values, np.nan)
 
     def _likely_mark(self, cells: Sequence[str]) -> str:
         """Where every mark is followed by three digits, as in 1,234."""

@@ -2,9 +2,8 @@
 
 import csv
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, tee
 from typing import TextIO
 
 from osa.errors import InputError
@@ -12,30 +11,13 @@ from osa.formats import limits
 from osa.formats.files import Source, quoted, warn
 from osa.formats.names import Heading, plain
 from osa.formats.options import ReadOptions
+from osa.formats.tables.block import Block
 from osa.formats.tables.layout import find_layout, is_value, split_rows
 from osa.formats.tables.numbers import NumberReader
 from osa.formats.text import is_another_script, open_text
 
 _HEAD_LINES = 300
 _BLOCK_ROWS = 2000
-
-
-@dataclass(frozen=True)
-class Block:
-    """Consecutive rows, empty ones included, each at least as wide as the header."""
-
-    first_line: int
-    rows: Sequence[Sequence[str]]
-
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
-
-    def line(self, row: int) -> int:
-        breaks = sum(cell.count("\n") for cells in self.rows[:row] for cell in cells)
-        return self.first_line + row + breaks
-
-    def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"line {self.line(row)}: {problem}")
 
 
 class Table:
@@ -57,7 +39,7 @@ class Table:
             )
         mark = {"point": ".", "comma": ",", None: None}[options.decimal]
         self.numbers = NumberReader(self.layout.delimiter, mark)
-        first = next(self.blocks(), Block(1, [])).rows
+        first = next(self.blocks(), Block(self.layout, 1, [])).rows
         self.numbers.learn(cell for row in first for cell in row)
         self.sample = list(islice((row for row in first if any(map(is_value, row))), 200))
 
@@ -105,41 +87,25 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         with open_text(self.source, encoding=self.options.encoding) as text:
-            reader = split_rows(
-                islice(_lines(text), self.layout.skipped, None), self.layout.delimiter
-            )
-            while True:
-                line = self.layout.skipped + reader.line_num + 1
-                try:
-                    rows = list(islice(reader, _BLOCK_ROWS))
-                except csv.Error as error:
-                    raise InputError(f"line {line} or later: a quote is never closed") from error
-                if not rows:
-                    return
-                yield self._squared(line, rows, reader.line_num + self.layout.skipped - line + 1)
+            lines, number = islice(_lines(text), self.layout.skipped, None), self.layout.skipped + 1
+            while taken := _whole_rows(lines, self.layout.delimiter, number):
+                yield Block(self.layout, number, taken)
+                number += len(taken)
 
-    def _squared(self, first_line: int, rows: list[list[str]], lines: int) -> Block:
-        block, width = Block(first_line, rows), len(self.headings)
-        if lines == len(rows) and set(map(len, rows)) == {width}:
-            return block
-        for number, row in enumerate(rows):
-            if any(self._swallows_rows(cell) for cell in row if "\n" in cell):
-                raise block.error(number, "a quote is not closed, and swallows the rows below")
-            if "".join(row[width:]).strip() and any(map(is_value, row[:width])):
-                raise block.error(
-                    number,
-                    f"{len(row)} cells for {width} columns. Decimal commas need quotes, or "
-                    "semicolons between the cells",
-                )
-            row += [""] * (width - len(row))
-        return block
 
-    def _swallows_rows(self, cell: str) -> bool:
-        lines = [line.split(self.layout.delimiter) for line in cell.split("\n")[1:]]
-        return any(
-            len(cells) >= max(2, len(self.headings) - 1) and any(map(is_value, cells))
-            for cells in lines
-        )
+def _whole_rows(lines: Iterator[str], delimiter: str, first_line: int) -> list[str]:
+    """The next lines, up to the end of a row: a quoted cell may run over several."""
+    taken = list(islice(lines, _BLOCK_ROWS))
+    if '"' not in "".join(taken):
+        return taken
+    ahead, further = tee(lines)
+    reader = split_rows(chain(taken, ahead), delimiter)
+    try:
+        while reader.line_num < len(taken):
+            next(reader)
+    except csv.Error as error:
+        raise InputError(f"line {first_line} or later: a quote is never closed") from error
+    return [*taken, *islice(further, reader.line_num - len(taken))]
 
 
 def _lines(text: TextIO) -> Iterator[str]:

@@ -13,7 +13,7 @@ from osa.formats import limits
 from osa.formats.clock import DAY_S, Clock
 from osa.formats.files import quoted
 from osa.formats.names import plain
-from osa.formats.tables.numbers import is_number
+from osa.formats.tables.numbers import LARGEST, is_number
 from osa.formats.tables.stamps import (
     DateOrder,
     Stamp,
@@ -28,8 +28,8 @@ from osa.formats.tables.table import Table
 Seconds = NDArray[np.float64]
 
 UNITS_S = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
-# From 1985 to 2096. No recording counts this far from its own start, in whichever unit.
-_UNIX_S = (4.7e8, 4e9)
+# From 2000 to 2096. No recording counts this far from its own start, in whichever unit.
+_UNIX_S = (9.4e8, 4e9)
 _SPREADSHEET_DAYS = (31_000, 60_000)
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _START_KEYS = ("starttime", "start", "recordingstart", "recordingstarttime", "startzeit")
@@ -99,15 +99,16 @@ class TimeReader:
             self.zero = clock_at(list(self._first_dates.values()), self._zone_s)
         return np.array(seconds, dtype=np.float64)
 
-    def _numbers(self, cells: Sequence[str]) -> Seconds:
-        numbers = self._table.numbers.read(cells)
+    def from_numbers(self, numbers: Seconds) -> Seconds:
         known = numbers[~np.isnan(numbers)]
         if self._scale_s is None and len(known):
             self._scale_s = self._choose_scale(known)
         seconds = (numbers - self._origin) * (self._scale_s or 1.0)
-        if self.zero is not None:
-            return seconds.round(3 if self._scale_s == DAY_S else 6)
-        for row in np.flatnonzero(np.isnan(seconds)).tolist():
+        return seconds if self.zero is None else seconds.round(3 if self._scale_s == DAY_S else 6)
+
+    def _numbers(self, cells: Sequence[str]) -> Seconds:
+        seconds = self.from_numbers(self._table.numbers.read(cells))
+        for row in np.flatnonzero(np.isnan(seconds)).tolist() if self.zero is None else ():
             seconds[row] = _spelt_duration_s(cells[row])
         return seconds
 
@@ -192,4 +193,4 @@ def _spelt_duration_s(cell: str) -> float:
         seconds = parse_duration_s(cell.replace(",", "."))
     except InputError:
         return np.nan
-    return seconds if seconds < 1e30 else np.nan
+    return seconds if seconds < LARGEST else np.nan

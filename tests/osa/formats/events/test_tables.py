@@ -94,6 +94,10 @@ AMBIGUOUS = {
         {"time_unit": "mm:ss"},
     ),
     "give --time-unit": (["start,length,type", "4e4,20500,OA", "13e5,16e3,H"], {"time_unit": "ms"}),
+    "would last 18,250 s": (
+        ["start_ms,length,type", "4e4,20500,OA", "13e5,16e3,H"],
+        {"time_unit": "ms"},
+    ),
     "--rate": (["start_sample,end_sample,type", "80,121,OA", "2600,2632,H"], {"rate_hz": 2}),
     "--column end=2": (["40,60.5,OA", "1300,1316,H"], {"columns": {"end": "2"}}),
     "--column onset=": (
@@ -182,3 +186,24 @@ def test_another_code_page_is_pointed_out_and_can_be_named(save):
     with pytest.warns(InputWarning, match="--encoding"):
         rows(path)
     assert len(rows(path, encoding="cp1251", labels={"гипопноэ": "hypopnea"})) == 2
+
+
+def test_the_evenings_date_on_every_row_is_mended_with_a_warning(save):
+    path = save(["start,length,type", "2025-03-04 23:10:00,20,OA", "2025-03-04 01:10:00,9,H"])
+    with pytest.warns(InputWarning, match="one date throughout"):
+        assert [row[0] for row in rows(path)] == [0, 7200]
+
+
+def test_twelve_hour_times_without_am_and_pm_are_refused(save):
+    with pytest.raises(InputError, match="AM and PM"):
+        rows(save(["start,length,type", "11:10:00,20,OA", "12:30:00,20,H", "01:10:00,20,H"]))
+
+
+def test_an_unscored_epoch_ends_the_stage_before_it(save):
+    path = save(["23:00:00; Stage2", "23:00:30; A", "23:01:00; REM"])
+    assert rows(path) == [(0, 30, "nrem"), (60, 30, "rem")]
+
+
+def test_columns_of_bare_numbers_are_not_taken_for_events(save):
+    with pytest.raises(InputError, match="no header"):
+        rows(save([f"{n},0.1,0.2,9.8" for n in range(9)]))

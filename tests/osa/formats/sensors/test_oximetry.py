@@ -25,6 +25,9 @@ LAYOUTS = {
     "a spreadsheet's day number": timed(
         "45720,%H:%M:%S", "2025-03-04 22:00:00", header="Date,Time,SpO2"
     ),
+    "a column for each part": timed(
+        "%Y,%m,%d,%H,%M,%S", header="year,month,day,hour,minute,second,spo2"
+    ),
     "seconds lost in a spreadsheet": timed("%d.%m.%Y %H:%M", start="2025-03-04 23:59:40"),
     "newest first": [timed("%H:%M:%S")[0], *timed("%H:%M:%S")[:0:-1]],
     "Unix milliseconds": [
@@ -122,6 +125,8 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(save, lines, advice
     ("rows", "message"),
     [
         ([f"{n % 20},96" for n in range(40)], "time runs back by 19 s after 20 rows"),
+        ([f"{n % 4},96" for n in range(40)], "time runs back by 3 s"),
+        ([f"1.7411{n // 20}E+12,96" for n in range(60)], "rounded to 10000 s"),
         (["0,96", "1,96", "2,96", "9e6,96"], "beyond the limit of 168h"),
         (["2025-03-04 23:00:00,96", "2025-05-04 23:00:01,96"], "may span 7 days"),
         ([f"{n},{960 + n}" for n in range(9)], "should be in percent"),
