@@ -30,7 +30,13 @@ def test_breathing_turns_gravity_by_the_tilt_and_keeps_its_size(night):
 
 
 def test_each_position_points_its_own_axis_up(night):
-    axes = {"supine": (2, 1), "left": (0, 1), "right": (0, -1), "prone": (2, -1), "upright": (1, -1)}
+    axes = {
+        "supine": (2, 1),
+        "left": (0, 1),
+        "right": (0, -1),
+        "prone": (2, -1),
+        "upright": (1, -1),
+    }
     positions = [{"at": 30 * index, "type": name} for index, name in enumerate(axes)]
     signal = acceleration(night, positions=positions, chest__resting_tilt_deg=3)
     for index, (axis, sign) in enumerate(axes.values()):

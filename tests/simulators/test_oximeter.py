@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 EVENT = [{"at": 60, "type": "obstructive_apnea", "duration": 25}]
 CLEAN = {"events": EVENT, "oximeter__flicker": 0, "oximeter__bias": 0, "subject__variability": 0}
