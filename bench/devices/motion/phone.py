@@ -15,6 +15,7 @@ from osa.events import Event, Span
 from osa.formats.sensors import read_acceleration
 from osa.recording import Recording, Signal
 
+EXPORT_SUFFIXES = (".zip", ".csv", ".tsv", ".txt", ".edf")
 WINDOW_S = 30.0
 SHORTEST_GAP_S = 1.0
 # The share of a window's variance that the path explains.
@@ -32,7 +33,7 @@ class Played:
 
 def is_export(path: Path) -> bool:
     """Whether a recording is of motion, and not of sound."""
-    return path.suffix.lower() in (".zip", ".csv", ".tsv", ".txt", ".edf") or any(path.glob("*.csv"))
+    return path.suffix.lower() in EXPORT_SUFFIXES or any(path.glob("*.csv"))
 
 
 def from_export(path: Path, played: Played) -> Contribution:

@@ -30,6 +30,10 @@ class Board(Section):
             )
         return self
 
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        return ("board",) if self.detections else ()
+
     def open(self, setup: Setup) -> Instrument:
         from bench.devices.motion.board import BoardInstrument
 
