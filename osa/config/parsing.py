@@ -24,10 +24,12 @@ def parse_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, dict[Key, s
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{place(1)}: longer than the limit of {MAX_CHARACTERS:,} characters")
     try:
-        root = yaml.compose(text, Loader=yaml.SafeLoader)
+        # Text copied from a web page has no-break spaces, which look like any other.
+        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{place(line)}: not valid YAML: {error.problem}") from error
+        problem = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
+        raise InputError(f"{place(line)}: not valid YAML: {problem}") from error
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(f"{place(1)}: not YAML text, or nested too deeply") from error
     reader = _Reader(place)

@@ -19,6 +19,15 @@ def test_a_duplicate_key_names_both_lines():
         parsed("a: 1\nb: 2\nA: 3")
 
 
+def test_no_break_spaces_are_spaces():
+    assert parsed("a:\n\xa0\xa0b:\xa01") == {"a": {"b": "1"}}
+
+
+def test_a_tab_is_named_as_the_fault():
+    with pytest.raises(InputError, match=r"line 2: .*spaces, not tabs"):
+        parsed("a:\n\tb: 1")
+
+
 def test_tags_never_make_objects():
     with pytest.raises(InputError, match="tags"):
         parsed("a: !!python/name:print")
