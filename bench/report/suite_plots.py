@@ -57,11 +57,12 @@ def ahi_plots(result: SuiteResult, detector: str) -> list[page.Figure]:
         shapes=[{**_level(0), "xref": "x", "x1": top, "y1": top}],
     )
     pairs = list(zip(true, seen, strict=True))
+    reach = 1.2 * max(1, *(abs(b - a) for a, b in pairs), *(abs(at) for _, at in limits or ()))
     differences = page.figure(
         [_dots([(a + b) / 2 for a, b in pairs], [b - a for a, b in pairs], labels)],
         height=_HEIGHT,
         xaxis=page.axis("Mean of the two (per hour)"),
-        yaxis=page.axis("Detected less true (per hour)"),
+        yaxis=page.axis("Detected less true (per hour)", range=[-reach, reach]),
         shapes=[_level(value, f"{name} {value:+.1f}") for name, value in limits or ()],
     )
     return [scatter, differences]
