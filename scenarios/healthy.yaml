@@ -1,7 +1,7 @@
 # No sleep apnea: AHI 2, with little snoring
 subject:
   ahi: 2
-  bmi: {normal: {mean: 23, sd: 2}} # any value may be a distribution, drawn anew for each seed
+  bmi: {normal: {mean: 23, sd: 2}}
 airway: {apnea_share: 0.1}
 snoring:
   share: {uniform: [0, 0.08]}

@@ -5,8 +5,9 @@
 duration: 8h # also 90min, 45s or 1:30:00
 subject:
   ahi: 22 # events are drawn to this rate
+  bmi: {normal: {mean: 29, sd: 1.5}} # any value may be a distribution, drawn anew for each seed
 airway:
-  apnea_share: 0.3 # the rest are hypopneas
+  apnea_share: 0.45 # the rest are hypopneas
 room:
   noise_dba: 28
 microphone:

@@ -121,7 +121,7 @@ def _drawn(settings: Settings, kind: EventType, variant: str, random: Generator)
 def _typical(settings: Settings, kind: EventType, random: Generator) -> Disturbance:
     airway, chest = settings.airway, settings.chest
     if kind == "hypopnea":
-        median_s, reduction = airway.hypopnea_duration_s, 0.33 + 0.54 * random.beta(1.6, 2.4)
+        median_s, reduction = airway.hypopnea_duration_s, 0.33 + 0.54 * random.beta(1.3, 3.2)
     else:
         median_s = airway.apnea_duration_s * _LENGTH_FACTORS[kind]
         reduction = 1.0 if kind == "central_apnea" else random.uniform(0.96, 1.0)

@@ -22,7 +22,7 @@ class Subject(Section):
     """Volume of a quiet breath."""
     pulse_bpm: float = Field(normal(62, 6), ge=40, le=110)
     """Heart rate asleep."""
-    arterial_oxygen_mmhg: float = Field(normal(80, 4), ge=55, le=100)
+    arterial_oxygen_mmhg: float = Field(normal(78, 2.5), ge=55, le=100)
     """Arterial oxygen tension in quiet sleep. 80 mmHg is an SpO2 of 96 %."""
     circulation_delay_s: Duration = Field(
         lognormal(15.5, 0.22), alias="circulation_delay", ge=5, le=35
@@ -96,7 +96,7 @@ class Airway(Section):
     """Share of obstructive hypopneas with snoring throughout."""
     struggle_share: float = Field(0.35, ge=0, le=1)
     """Share of obstructive apneas in which the efforts are loud."""
-    arousal_share: float = Field(0.65, ge=0, le=1)
+    arousal_share: float = Field(0.75, ge=0, le=1)
     """Share of events that end in an arousal."""
     apnea_duration_s: Duration = Field(lognormal(19, 0.12), alias="apnea_duration", ge=11, le=90)
     """Median length of an obstructive apnea. Central ones last 0.8 times that, mixed 1.5."""
