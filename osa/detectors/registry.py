@@ -34,6 +34,10 @@ _DETECTORS = {
         "Breaths, noises and a respiratory index at the bedside, Narayan 2019 (audio)",
     ),
     "snore": ("snore.detector", "Snores and a CPAP screening, no events, Bublitz 2018 (audio)"),
+    "fusion": (
+        "fusion.detector",
+        "Typed events from all channels weighed together (any of audio, acceleration, SpO2)",
+    ),
 }
 NAMES = tuple(_DETECTORS)
 

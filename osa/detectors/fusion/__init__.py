@@ -1,0 +1,1 @@
+"""Sound, chest motion and oximetry weighed together, from whichever are present."""
