@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 Flags = dict[str, list[str]]
 
-# Each flag's placeholder and help. All may be repeated, and all but the first three take ROLE=.
+# Each flag's placeholder and help. All may be repeated, and all but the first three take FILE=.
 _FLAGS = {
     "column": ("ROLE=NAME", "A column's title or number, or an EDF label, as in spo2='SpO2 4'."),
     "label": ("LABEL=TYPE", "What a label means, as in Unsure=hypopnea or RERA=ignore."),

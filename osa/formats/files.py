@@ -77,6 +77,11 @@ def noting() -> Iterator[list[str]]:
             warnings.warn(each.message, each.category, stacklevel=3)
 
 
+def native(path: Path) -> str | bytes:
+    """A path as a C library takes it, whatever its letters."""
+    return str(path) if os.name == "nt" else os.fsencode(path)
+
+
 def quoted(text: str) -> str:
     """A user's text for a message: short, and with control characters spelt out."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _LEGACY = "osa-windows-1252"
 
@@ -47,6 +48,8 @@ def open_text(source: Source, *, encoding: str | None = None) -> Iterator[TextIO
     head = source.head(_SNIFF_BYTES)
     codec = _unicode_codec(head) or encoding or "utf-8-sig"
     errors = _LEGACY if codec == "utf-8-sig" else "replace"
+    if head.startswith(_SPREADSHEETS):
+        raise InputError("not a text file, but a spreadsheet or an archive. Export it as CSV")
     if _is_binary(head.decode(codec, errors)):
         raise InputError("not a text file")
     with source.open() as file, io.TextIOWrapper(file, codec, errors) as text:
@@ -81,4 +84,4 @@ def _unicode_codec(head: bytes) -> str | None:
 
 
 def _is_binary(start: str) -> bool:
-    return len(_CONTROL.findall(start.rstrip("\x00"))) > len(start) / 50
+    return len(_CONTROL.findall(start.rstrip("\x00"))) > max(2, len(start) / 50)

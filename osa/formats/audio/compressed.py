@@ -24,6 +24,9 @@ from osa.recording import Audio, Samples
 _CONTAINERS = "wav,w64,flac,aiff,caf,ogg,mp3,mov,aac,amr,matroska,asf"
 # Timestamps jitter by less than this; a longer jump is sound that was lost.
 _GAP_S = 0.1
+_RUN_SAMPLES = 2**16
+
+_Timed = tuple[float, av.AudioFrame]
 
 
 class _Spool:
@@ -71,7 +74,7 @@ def _decode(container: InputContainer, path: Path, channel: int | None) -> Audio
         raise InputError("holds no sound that can be decoded")
     limits.check_duration((container.duration or 0) / av.time_base)
     spool, gaps, rate_hz = _Spool(), [], 0
-    for time_s, frame in _timed_frames(container, path):
+    for time_s, frame in _runs(_timed_frames(container, path)):
         check_layout(frame.sample_rate, frame.layout.nb_channels, channel)
         if rate_hz not in (0, frame.sample_rate):
             raise InputError(f"its rate changes from {rate_hz} to {frame.sample_rate} Hz")
@@ -86,7 +89,7 @@ def _decode(container: InputContainer, path: Path, channel: int | None) -> Audio
     return Audio(spool.read, spool.frames, rate_hz, gaps=tuple(gaps))
 
 
-def _timed_frames(container: InputContainer, path: Path) -> Iterator[tuple[float, av.AudioFrame]]:
+def _timed_frames(container: InputContainer, path: Path) -> Iterator[_Timed]:
     """Each frame that can be decoded, with its time since the first."""
     first_s, damaged = None, 0
     for packet in container.demux(container.streams.audio[0]):
@@ -100,6 +103,22 @@ def _timed_frames(container: InputContainer, path: Path) -> Iterator[tuple[float
             yield (frame.time or 0.0) - first_s, frame
     if damaged and first_s is not None:
         warn(path, f"damaged or cut short: {damaged:,} of its packets could not be decoded")
+
+
+def _runs(frames: Iterator[_Timed]) -> Iterator[_Timed]:
+    """Frames that follow without a break, joined: converting each alone is slow."""
+    queue, first_s, form = av.AudioFifo(), 0.0, None
+    for time_s, frame in frames:
+        earlier, form = form, (frame.sample_rate, frame.format.name, frame.layout.name)
+        is_late = (time_s - first_s - _GAP_S) * frame.sample_rate > queue.samples
+        if form != earlier or is_late or queue.samples >= _RUN_SAMPLES:
+            if run := queue.read():
+                yield first_s, run
+            queue, first_s = av.AudioFifo(), time_s
+        frame.pts = None
+        queue.write(frame)
+    if run := queue.read():
+        yield first_s, run
 
 
 def _samples(frame: av.AudioFrame) -> Samples:

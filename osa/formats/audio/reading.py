@@ -14,7 +14,7 @@ from osa.formats import limits
 from osa.formats.audio import wave
 from osa.formats.audio.channels import check_layout, to_mono
 from osa.formats.audio.parts import find_parts
-from osa.formats.files import FileError, PathLike, Source, blaming
+from osa.formats.files import FileError, PathLike, Source, blaming, native
 from osa.recording import Audio, Samples
 
 # In these, libsndfile seeks quickly and to the exact frame.
@@ -55,10 +55,11 @@ def _read_file(path: Path, channel: int | None) -> Audio:
 
 def _read_in_place(path: Path, channel: int | None) -> Audio | None:
     """None for a file that has to be decoded from its start."""
-    if _is_mpeg(path):
+    # soundfile would take a name in .raw at its word.
+    if _is_mpeg(path) or path.suffix.lower() == ".raw":
         return None
     try:
-        with path.open("rb") as stream, soundfile.SoundFile(stream.fileno(), closefd=False) as file:
+        with soundfile.SoundFile(native(path)) as file:
             check_layout(file.samplerate, file.channels, channel)
             if not file.subtype.startswith(_SEEKABLE):
                 return None
@@ -80,10 +81,10 @@ def _is_mpeg(path: Path) -> bool:
 
 def _frames(path: Path, channel: int | None, first: int, last: int) -> Samples:
     """Each read opens the file anew, so threads share nothing and nothing is left to close."""
-    with blaming(path), path.open("rb") as stream:
+    with blaming(path):
         try:
             frames, _ = soundfile.read(
-                stream.fileno(), last - first, first, dtype="float32", always_2d=True, closefd=False
+                native(path), last - first, first, dtype="float32", always_2d=True
             )
         except soundfile.LibsndfileError as error:
             raise InputError(f"damaged after sample {first:,}: {error.error_string}") from error

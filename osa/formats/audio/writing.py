@@ -8,7 +8,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from osa.errors import InputError, suggest
-from osa.formats.files import FileError, PathLike, replacing
+from osa.formats.files import FileError, PathLike, native, replacing
 from osa.recording import Floats
 
 _CONTAINERS = {".flac": "FLAC", ".wav": "WAV", ".w64": "W64", ".rf64": "RF64"}
@@ -25,7 +25,7 @@ def write_audio(path: PathLike, blocks: Iterable[Floats], rate_hz: int, *, bits:
     with replacing(path) as draft:
         try:
             with soundfile.SoundFile(
-                draft, "w", rate_hz, 1, f"PCM_{stored_bits}", format=container
+                native(draft), "w", rate_hz, 1, f"PCM_{stored_bits}", format=container
             ) as file:
                 for block in blocks:
                     file.write(_counts(block, bits))

@@ -44,7 +44,7 @@ class EdfFile:
             self._edf = _open(Path(path))
             self._signals = _by_label(self._edf)
             self._onsets_s, self._annotations = read_annotation_lists(Path(path), encoding)
-            self._first_s = self._onsets_s[0] if self._onsets_s else 0.0
+            self._first_s = self._start_s()
             self.duration_s = self._duration_s()
 
     @property
@@ -95,11 +95,19 @@ class EdfFile:
     def _is_discontinuous(self) -> bool:
         return self._edf.reserved.startswith("EDF+D") and bool(self._onsets_s)
 
+    def _start_s(self) -> float:
+        """The signals' start after the header's time, from which annotations alone count."""
+        if not self._onsets_s or not self._edf.data_record_duration or not self._signals:
+            return 0.0
+        if self._is_discontinuous and np.isnan(self._onsets_s).any():
+            raise InputError("discontinuous, but some of its records have no time")
+        return float(np.nan_to_num(self._onsets_s[0]))
+
     def _duration_s(self) -> float:
         record_s = self._edf.data_record_duration
         last_s = (self._edf.num_data_records - 1) * record_s
         if self._is_discontinuous:
-            last_s = max(self._onsets_s) - self._first_s
+            last_s = float(np.nan_to_num(self._onsets_s).max()) - self._first_s
         limits.check_duration(abs(last_s + record_s))
         return max(0.0, last_s + record_s)
 

@@ -13,6 +13,7 @@ OTHER_TYPES = ("desaturation", "arousal", "excluded")
 TYPES = (*RESPIRATORY_TYPES, *POSITIONS, *STAGES, *SOUND_TYPES, *ROUTES, *OTHER_TYPES)
 IGNORE = "ignore"
 
+_HEADERS = ("labeltype", "fromto", "nametype")
 _APNEA = r"ap+n(o?ea|o?ee|oe|eia|eu)s?|apnoen|apn"
 _HYPOPNEA = r"(hy|hi|i)pop+n(o?ea|o?ee|oe|eia|eu)s?|hypopnoen|hypop?n?|hyp|h"
 _CAUSES = {
@@ -77,10 +78,7 @@ def read_label_map(path: PathLike) -> dict[str, str]:
     pairs: dict[str, str] = {}
     with blaming(path):
         for number, line in enumerate(lines, 1):
-            is_header = not pairs and re.fullmatch(
-                r"(label|from|name)\W+(type|to)\W*", line.lower()
-            )
-            if line and not line.startswith(("#", "---")) and not is_header:
+            if line and not line.startswith(("#", "---", "sep=")) and plain(line) not in _HEADERS:
                 try:
                     pairs.update([label_pair(line)])
                 except InputError as error:

@@ -161,7 +161,7 @@ class _Rows:
             )
         if not rows:
             raise InputError("the table has no rows of data")
-        if self._words > rows * len(self._columns) / 2:
+        if self._words > max(rows / 2, 3):
             raise InputError(f"expected numbers, but found text such as {self._first_word}")
         if self._untimed:
             warn(name, f"left out {self._untimed} row(s) with no time, first {self._first_untimed}")

@@ -22,7 +22,8 @@ if path.endswith(".csv"):
 else:
     sound = audio.read_audio(path)
     seconds = sum(map(len, sound.blocks())) / sound.rate_hz
-print(seconds, time.process_time(), re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+status = open("/proc/self/status").read()
+print(seconds, time.process_time(), re.search(r"VmHWM:\\s*(\\d+)", status)[1])
 """
 
 
@@ -32,11 +33,10 @@ def measure(path):
         [sys.executable, "-c", MEASURE, path], stdout=subprocess.PIPE, check=True
     )
     seconds, cpu_s, peak_kb = map(float, printed.stdout.split())
-    print(
-        f"\n{path.name}: {path.stat().st_size / 1e6:.0f} MB, {cpu_s:.0f} s of CPU, peak {peak_kb / 1e3:.0f} MB"
-    )
+    size_mb, peak_mb = path.stat().st_size / 1e6, peak_kb / 1e3
+    print(f"\n{path.name}: {size_mb:.0f} MB, {cpu_s:.0f} s of CPU, peak {peak_mb:.0f} MB")
     path.unlink()
-    return seconds / 3600, peak_kb / 1e3
+    return seconds / 3600, peak_mb
 
 
 @pytest.mark.parametrize("hours", [1, 8])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from osa import InputError
+from osa import InputError, Span
 from osa.errors import InputWarning
 from osa.formats.audio import read_audio
 
@@ -168,3 +168,16 @@ def test_what_holds_no_sound_is_explained(tmp_path, inputs, save):
     ]:
         with pytest.raises(InputError, match=message):
             read_audio(path)
+
+
+def test_a_jump_in_the_timestamps_is_a_gap_and_shifts_nothing(tmp_path):
+    with av.open(str(tmp_path / "a.mka"), "w") as file:
+        stream = file.add_stream("pcm_f32le", rate=8000, layout="mono")
+        for first in (0, 24000):
+            frame = av.AudioFrame.from_ndarray(RAMP[None], format="flt", layout="mono")
+            frame.sample_rate, frame.pts = 8000, first
+            file.mux(stream.encode(frame))
+    with pytest.warns(InputWarning, match="2.0 s of sound are missing"):
+        audio = read_audio(tmp_path / "a.mka")
+    assert audio.gaps == (Span(1, 2),)
+    np.testing.assert_array_equal(audio.read(2, 4), np.r_[0 * RAMP, RAMP])

@@ -102,3 +102,12 @@ def test_the_stored_samples_of_format_version_1_still_open(inputs):
     assert read_events(inputs / "version-1/reference.edf") == [Event(0.5, 1.5, "hypopnea")]
     details = {"route": "oral", "desaturation": 4.0}
     assert read_events(inputs / "version-1/events.csv") == [Event(0.5, 1.5, "hypopnea", details)]
+
+
+def test_a_damaged_annotation_costs_neither_the_others_nor_the_signals(save):
+    marks = [edfio.EdfAnnotation(onset_s, 10, "OA") for onset_s in (0.5, 2.5)]
+    whole = edf(signal("SpO2", [91, 92, 93]), annotations=marks)
+    path = save(whole.replace(b"+0.5", b"?0.5").replace(b"+1\x14\x14", bytes(4)))
+    with pytest.warns(InputWarning, match="left out 1 damaged annotation"):
+        summary = summarise(path)
+    assert (summary["rows_span_s"], summary["channels"][0]["median"]) == ([2.5, 12.5], 92)
