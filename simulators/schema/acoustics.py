@@ -66,7 +66,9 @@ class Room(Section):
     """A bedroom of 5 by 3.6 by 2.6 m. Its sounds have their levels at the microphone."""
 
     noise_dba: float = Field(28, ge=-20, le=100)
-    """Steady background noise."""
+    """Background noise."""
+    noise_fluctuation_db: float = Field(2, ge=0, le=10)
+    """Spread of its level from moment to moment. Perfectly steady noise flatters a detector."""
     reverberation_s: float = Field(0.35, ge=0, le=1)
     """Reverberation time. Below 0.1 s the room is anechoic."""
     hum_dba: float | None = Field(15, ge=-20, le=90)

@@ -76,7 +76,10 @@ class Ambience:
         if folder := self.settings.recordings.noise:
             texture = clips.texture(folder, self._rate_hz)
         else:
-            texture = self._noise("room", lambda f: high_pass(f, 35, 2) * low_pass(f, 90, 0.75))
+            steady = self._noise("room", lambda f: high_pass(f, 35, 2) * low_pass(f, 90, 0.75))
+            texture = steady.fluctuating(
+                self.streams("gusts"), self.settings.room.noise_fluctuation_db
+            )
         return self._bed("room", texture.through(self._response), level_pa)
 
     def _self_noise(self, level_pa: float) -> Track:

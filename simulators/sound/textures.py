@@ -7,9 +7,11 @@ from numpy.random import Generator
 from scipy import fft
 
 from osa.recording import Floats, Samples
+from simulators.randomness import wander
 from simulators.sound.levels import Shape, a_weighting
 
 _ENVELOPE_STEP_S = 0.001
+_FLUCTUATION_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,14 @@ class Texture:
         """As heard through a filter, whose gain changes the level."""
         gains = shape(fft.rfftfreq(len(self.samples), 1 / self.rate_hz)).astype(np.float32)
         return Texture(fft.irfft(fft.rfft(self.samples) * gains, len(self.samples)), self.rate_hz)
+
+    def fluctuating(self, random: Generator, spread_db: float) -> "Texture":
+        """With a level that wanders, and the same power over the whole loop."""
+        steps_s = np.arange(0, len(self.samples) / self.rate_hz, _FLUCTUATION_S / 10)
+        gains = 10 ** (spread_db / 20 * wander(random, steps_s, _FLUCTUATION_S))
+        gains = np.interp(np.arange(len(self.samples)) / self.rate_hz, steps_s, gains)
+        even = gains / np.sqrt(np.mean(gains**2))
+        return Texture(self.samples * even.astype(np.float32), self.rate_hz)
 
     def cut(self, random: Generator, frames: int) -> Samples:
         """A piece from anywhere in the loop. It may be a view, so it is not for changing."""

@@ -45,6 +45,14 @@ def test_steady_noise_has_its_level(heard, level_dba, key):
     assert level_dba(heard(**MUTE, **{key: 40})) == pytest.approx(40, abs=0.3)
 
 
+@pytest.mark.parametrize("spread_db", [0, 3])
+def test_room_noise_fluctuates_as_much_as_it_is_told_to(heard, level_dba, spread_db):
+    frames = heard(**MUTE, room__noise_dba=40, room__noise_fluctuation_db=spread_db).reshape(
+        -1, 800
+    )
+    assert np.std(list(map(level_dba, frames))) == pytest.approx(spread_db, abs=0.5)
+
+
 @pytest.mark.parametrize("key", ["room__traffic_dba", "room__clock_dba", "room__speech_dba"])
 def test_household_sounds_peak_near_their_level(heard, level_dba, key):
     busy = {"room__vehicles_per_hour": 600, "room__speech_share": 1}
