@@ -16,7 +16,11 @@ from bench.devices.oximeters.protocol import (
 from bench.devices.ports import Line
 
 LIVE, COMMAND = 0x01, 0x7D
-START, STOP, KEEP_ALIVE = 0xA1, 0xA2, 0xAF
+START, STOP, STOP_STORED, KEEP_ALIVE = 0xA1, 0xA2, 0xA7, 0xAF
+# The answer to either stop, as SleepyHead notes it. Some hosts greet with one, and wait for this.
+IDLE = b"\x0c\x80"
+# Clients test for a missing finger in different ways, one of them by this waveform alone.
+NO_WAVEFORM = 64
 BEAT, FINGER_OFF = 0x40, 0x80
 NO_PERFUSION_INDEX = (0xFF, 0xFF)
 # Real devices are reported to fall silent after this long. That a keep-alive is what they miss
@@ -28,9 +32,9 @@ _COMMAND = re.compile(rb"\x7d\x81([\x80-\xff])[\x80-\xff]{6}")
 
 def encode(sample: Sample, number: int) -> bytes:
     if sample.finger_off:
-        # Clients test for this in different ways, one of them by a waveform of 64.
-        return _pack(LIVE, FINGER_OFF, 64, 0, NO_PULSE, NO_SPO2, *NO_PERFUSION_INDEX)
-    waveform = round(sample.waveform * 127)
+        return _pack(LIVE, FINGER_OFF, NO_WAVEFORM, 0, NO_PULSE, NO_SPO2, *NO_PERFUSION_INDEX)
+    if (waveform := round(sample.waveform * 127)) == NO_WAVEFORM:
+        waveform += 1 if sample.waveform * 127 > NO_WAVEFORM else -1
     status = flag(BEAT, sample.beat) | STRENGTH
     values = coded(sample.pulse, NO_PULSE), coded(sample.spo2, NO_SPO2)
     return _pack(LIVE, status, waveform, bar_graph(waveform), *values, *NO_PERFUSION_INDEX)
@@ -70,12 +74,13 @@ class CommandListener(Listener):
     def hear(self, data: bytes, now_s: float) -> bytes:
         heard = self._pending + data
         self._pending = heard[-8:]  # too short to hold a command that has been obeyed
-        for (code,) in _COMMAND.findall(heard):
+        codes = [code for (code,) in _COMMAND.findall(heard)]
+        for code in codes:
             if code == START or (code == KEEP_ALIVE and self.is_sending(now_s)):
                 self._until_s = now_s + PATIENCE_S
             elif code == STOP:
                 self._until_s = float("-inf")
-        return b""
+        return IDLE * sum(code in (STOP, STOP_STORED) for code in codes)
 
     def is_sending(self, now_s: float) -> bool:
         return now_s < self._until_s

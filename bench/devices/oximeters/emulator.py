@@ -22,11 +22,14 @@ class Emulator:
         self._listener = protocol.listener()
         self._random = Random(faults.seed)
         self._next: int | None = None
+        # The listener's clock. It counts frames, so that no jump in time makes a host seem absent.
+        self._running_s = 0.0
 
     def step(self, now_s: float, heard: bytes = b"") -> bytes:
-        answer = self._listener.hear(heard, now_s)
         due = self._due(now_s)
-        if not self._listener.is_sending(now_s):
+        self._running_s += len(due) / self._protocol.rate_hz
+        answer = self._listener.hear(heard, self._running_s)
+        if not self._listener.is_sending(self._running_s):
             return answer
         return answer + b"".join(self._frame(number) for number in due)
 

@@ -10,7 +10,7 @@ from bench.devices.oximeters.catalogue import PROTOCOLS
 from bench.devices.oximeters.emulator import Emulator
 from bench.devices.oximeters.finger import Finger
 from bench.devices.oximeters.reader import HEADER, Reader
-from bench.devices.oximeters.section import Faults, Oximeter
+from bench.devices.oximeters.section import Oximeter
 from bench.devices.ports import PSEUDO_TERMINAL, Port, open_port
 from bench.devices.worker import Worker
 from bench.errors import RigError
@@ -22,9 +22,13 @@ from osa.events import Span
 
 TICK_S = 0.01
 TRIAL_S = 3.0
+# Longer than anyone waits for a night to start.
+STANDBY_S = 1e6
 
 
 class OximeterInstrument:
+    """Like a real one, it runs as soon as it is plugged in, so that a host can connect."""
+
     def __init__(self, section: Oximeter, setup: Setup) -> None:
         self._section = section
         self._night_s = setup.night_s
@@ -37,17 +41,26 @@ class OximeterInstrument:
             self._stack = stack
             stack.callback(self._journal.close)
             self._outputs, self._input = self._connect()
-            self._try_loop()
+            self._emulators = [
+                Emulator(self._protocol, self._finger, section.faults) for _ in self._outputs
+            ]
+            self._worker = Worker(self._run, Timeline(0, lead_in_s=STANDBY_S))
+            stack.callback(self._worker.halt)
+            self._await_echo()
             self._announce(setup)
             self._stack = stack.pop_all()
-        self._emulators = self._new_emulators(section.faults)
 
     def start(self, timeline: Timeline) -> None:
+        self._worker.finish()
+        self._refused_bytes = 0
         self._worker = Worker(self._run, timeline)
         self._stack.callback(self._worker.halt)
 
     def stop(self) -> Contribution:
         failure = self._worker.finish()
+        if self._input is not None and not failure:
+            with suppress(RigError):
+                self._input.write(self._protocol.requests.stop)
         sent = Contribution(
             excluded=[failure.rest] if failure else [],
             timing_error_s=self._emulators[0].lateness_s,
@@ -75,23 +88,16 @@ class OximeterInstrument:
         port = open_port(name, replace(line, baud=self._section.baud or line.baud))
         return self._stack.enter_context(closing(port))
 
-    def _new_emulators(self, faults: Faults) -> list[Emulator]:
-        return [Emulator(self._protocol, self._finger, faults) for _ in self._outputs]
-
-    def _try_loop(self) -> None:
+    def _await_echo(self) -> None:
         """A wrong cable should show now, and not after the night."""
-        if self._input is None:
-            return
-        emulators, reader = self._new_emulators(Faults()), Reader(self._protocol, 0)
-        trial = Timeline(0, lead_in_s=TRIAL_S)
-        while not reader.frames:
-            if trial.now_s() > 0:
+        deadline = time.monotonic() + TRIAL_S
+        while self._input is not None and not self._reader.frames:
+            if time.monotonic() > deadline:
                 raise RigError(
                     f"oximeter: no {self._section.protocol} frame that was sent to "
                     f"{self._outputs[-1].name} came back on {self._input.name}. Check the cable, "
                     "or leave out 'read_port' to send only"
                 )
-            self._exchange(trial.now_s(), emulators, reader)
             time.sleep(TICK_S)
 
     def _announce(self, setup: Setup) -> None:
@@ -108,18 +114,15 @@ class OximeterInstrument:
                 for port in self._outputs:
                     port.close()
                 raise RigError("the rig file's disconnect closed the port")
-            self._exchange(now_s, self._emulators, self._reader)
-        if self._input is not None:
-            with suppress(RigError):
-                self._input.write(self._protocol.requests.stop)
+            self._exchange(now_s)
 
-    def _exchange(self, now_s: float, emulators: list[Emulator], reader: Reader) -> None:
+    def _exchange(self, now_s: float) -> None:
         arrived = b"" if self._input is None else self._input.read()
-        for port, emulator in zip(self._outputs, emulators, strict=True):
+        for port, emulator in zip(self._outputs, self._emulators, strict=True):
             data = emulator.step(now_s, arrived if port is self._input else port.read())
             if data and not port.write(data):
                 self._refused_bytes += len(data)
-        if self._input is not None and (request := reader.step(now_s, arrived)):
+        if self._input is not None and (request := self._reader.step(now_s, arrived)):
             self._input.write(request)
 
     def _remarks(self) -> Iterator[str]:

@@ -72,6 +72,8 @@ class Reader:
     def _take(self, sample: Sample, now_s: float) -> None:
         self.frames += 1
         self._heard_s = now_s
+        if now_s < 0:
+            return
         if sample.finger_off:
             self._samples.append(sample)
         elif sample.spo2 is not None:

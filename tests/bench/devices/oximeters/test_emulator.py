@@ -54,6 +54,12 @@ def test_contec_v7_is_silent_until_it_is_asked():
     assert emulator_of("contec-v7").step(1.0) == b""
 
 
+def test_contec_v7_outlasts_a_jump_in_time_but_not_a_silent_host():
+    emulator = emulator_of("contec-v7")
+    emulator.step(-1000.0, PROTOCOLS["contec-v7"].requests.start)
+    assert [bool(emulator.step(now_s)) for now_s in range(40)] == [True] * 30 + [False] * 10
+
+
 @pytest.mark.parametrize(("name", "marked_frames"), [("nonin-7", 12), ("berrymed", 1)])
 def test_the_plethysmogram_and_the_beat_marker_follow_the_pulse(name, marked_frames):
     pulse = np.repeat([60.0, 90.0], 10)

@@ -1,7 +1,9 @@
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import serial
 
 from bench.devices.oximeters.section import Oximeter
 from bench.errors import RigError
@@ -34,6 +36,22 @@ def test_the_night_is_read_back(play, setup, said, port, protocol):
     kept = (setup.folder / "oximeter.csv").read_text()
     assert kept == "time_s,spo2,pulse\n0,97,60\n1,93,130\n2,88,75\n"
     assert ("is on /dev/" in "".join(said)) == (port == "pty")
+
+
+@pytest.mark.hardware
+@pytest.mark.parametrize(
+    ("protocol", "greeting", "answer"),
+    [("nonin-8", "027002020803", "06"), ("contec-v7", "7D81A1808080808080", "BCE1FFFF")],
+)
+def test_a_host_is_answered_while_the_bench_waits_for_it(setup, protocol, greeting, answer):
+    def connect(request):
+        with serial.Serial(request.split(" is on ")[1].split(". ")[0], timeout=5) as host:
+            host.write(bytes.fromhex(greeting))
+            heard.append(host.read_until(bytes.fromhex(answer)))
+
+    heard, section = [], Oximeter(protocol=protocol, wait_for_host=True)
+    section.open(replace(setup, operator=Operator(ask=connect))).close()
+    assert heard[0].endswith(bytes.fromhex(answer))
 
 
 @pytest.mark.hardware

@@ -160,3 +160,14 @@ def test_nonin_answers_a_choice_of_format_once(request_hex, answer):
     listener = PROTOCOLS["nonin-7"].listener()
     heard = bytes.fromhex(request_hex) + bytes(10)
     assert b"".join(listener.hear(bytes([byte]), 0) for byte in heard) == answer
+
+
+@pytest.mark.parametrize(("code", "answer"), [("A7", "0C80"), ("A2", "0C80"), ("AF", "")])
+def test_contec_v7_answers_a_stop(code, answer):
+    command = bytes.fromhex(f"7D 81 {code} 80 80 80 80 80 80")
+    assert contec.V7.listener().hear(command, 0) == bytes.fromhex(answer)
+
+
+def test_contec_v7_keeps_the_waveform_64_for_a_missing_finger():
+    sent = {contec.encode(Sample(97, 72, step / 1000), 0)[3] & 0x7F for step in range(1001)}
+    assert set(range(128)) - sent == {64}
