@@ -1,6 +1,7 @@
 # Every channel at once: sound, oximeter, and a phone on a tilt stage read through phyphox.
 #
 # Copy this file and set the port and the address. Wiring and parts are in docs/motion.md.
+# Set $110=2000 and $120=100 in the controller: GRBL's defaults are too slow for most nights.
 speaker: {device: default}
 microphone: {device: default}
 oximeter: {port: pty, protocol: nonin-2}

@@ -1,6 +1,7 @@
 # A phone on a GRBL tilt stage that records by itself, with the speaker.
 #
 # Copy this file and set the port and the geometry. Wiring and parts are in docs/motion.md.
+# Set $110=2000 and $120=100 in the controller: GRBL's defaults are too slow for most nights.
 speaker: {device: default}
 stage:
   port: /dev/ttyACM0

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from itertools import takewhile
 
 import numpy as np
 
@@ -94,7 +95,9 @@ class BoardInstrument:
         if due:
             self._lateness_s = max(self._lateness_s, now_s - due.start / rate_hz)
             self._sent = due.stop
-            self._refused += sum(not self._port.write(self._line(n / rate_hz)) for n in due)
+            # No write is tried after one that failed, since on some ports each would time out.
+            taken = takewhile(self._port.write, (self._line(n / rate_hz) for n in due))
+            self._refused += len(due) - len(list(taken))
 
     def _line(self, time_s: float) -> bytes:
         signal = self._acceleration

@@ -20,6 +20,8 @@ from osa.recording import Signal
 
 # The app copies its whole buffer for each request, so they are kept few.
 POLL_S = 1.0
+# When the recording is first tried: later, if the phone is not answering just then.
+CHECK_AT_S, LATEST_CHECK_S = 5.0, 30.0
 # The app's own headings, so that the file is read as any export is.
 HEADER = ",".join(['"Time (s)"', *(f'"Acceleration {axis} (m/s^2)"' for axis in "xyz")])
 
@@ -48,14 +50,10 @@ class PhyphoxInstrument:
 
     def stop(self) -> Contribution:
         failure = self._worker.finish()
-        if self._first_s is None:
-            raise RigError(f"phyphox: {failure or 'the phone sent no acceleration'}")
         try:
-            recorded = read_acceleration(self._journal.path)
-        except InputError as error:
-            raise RigError(f"phyphox: {self._journal.fault or error}") from error
-        recorded = replace(recorded, start_s=self._first_s)
-        result = self._by_marks(recorded) if self._on_stage else self._by_requests(recorded)
+            result = self._lined_up(self._recorded())
+        except RigError as error:
+            raise RigError(f"phyphox: {failure or error}") from error
         faults = [f"Phone: {fault}." for fault in (failure, self._journal.fault) if fault]
         return replace(result, notes=[*faults, *result.notes])
 
@@ -65,9 +63,25 @@ class PhyphoxInstrument:
             self._remote.control("stop")
 
     def _run(self, timeline: Timeline) -> None:
-        while timeline.wait_until(timeline.now_s() + POLL_S):
-            self._poll(timeline)
+        try:
+            self._poll_until(CHECK_AT_S, timeline)
+            while self._is_away and timeline.now_s() < LATEST_CHECK_S and not timeline.stopped:
+                self._poll_until(timeline.now_s() + POLL_S, timeline)
+        finally:
+            self._check_opening(timeline)
+        self._poll_until(math.inf, timeline)
         self._poll(timeline)
+
+    def _poll_until(self, night_s: float, timeline: Timeline) -> None:
+        while timeline.now_s() < night_s and timeline.wait_until(timeline.now_s() + POLL_S):
+            self._poll(timeline)
+
+    def _check_opening(self, timeline: Timeline) -> None:
+        """What cannot be lined up would be refused in the morning, at the cost of every channel."""
+        try:
+            self._clock(self._recorded())
+        except RigError:
+            timeline.stop()
 
     def _poll(self, timeline: Timeline) -> None:
         asked = time.monotonic()
@@ -92,19 +106,30 @@ class PhyphoxInstrument:
         if now_s >= 0 and rows[-1][0] - now_s > self._zero_s:
             self._zero_s, self._doubt_s = rows[-1][0] - now_s, round_trip_s
 
-    def _by_marks(self, recorded: Signal) -> Contribution:
-        clock = motion.find_marks(motion.slow_tilt(recorded), self._played.night_s)
-        if clock is None:
-            raise RigError(
-                "phyphox: the phone did not feel the stage's motion marks. Check that it lies on "
-                "the stage, and that lever_mm and the controller's $100 are right"
-            )
-        return phone.line_up(recorded, clock, self._played)[0]
+    def _recorded(self) -> Signal:
+        if self._first_s is None:
+            raise RigError("the phone sent no acceleration")
+        try:
+            return replace(read_acceleration(self._journal.path), start_s=self._first_s)
+        except InputError as error:
+            raise RigError(self._journal.fault or str(error)) from error
 
-    def _by_requests(self, recorded: Signal) -> Contribution:
-        if math.isinf(self._zero_s):
-            raise RigError("phyphox: the phone sent no acceleration during the night")
-        night = motion.MotionClock(self._zero_s).in_night_time(recorded, self._played.night_s)
-        result = phone.with_positions(night, self._played)
+    def _clock(self, recorded: Signal) -> motion.MotionClock:
+        if not self._on_stage:
+            if math.isinf(self._zero_s):
+                raise RigError("the phone sent no acceleration during the night")
+            return motion.MotionClock(self._zero_s)
+        if clock := motion.find_marks(motion.slow_tilt(recorded), self._played.night_s):
+            return clock
+        raise RigError(
+            "the phone did not feel the stage's motion marks. Check that it lies on the stage, "
+            "that the stage moved, and that lever_mm and the controller's $100 are right"
+        )
+
+    def _lined_up(self, recorded: Signal) -> Contribution:
+        clock, played = self._clock(recorded), self._played
+        if self._on_stage:
+            return phone.line_up(recorded, clock, played)[0]
+        result = phone.with_positions(clock.in_night_time(recorded, played.night_s), played)
         note = "Phone: it was on no stage and felt no breathing, so only its positions count."
         return replace(result, timing_error_s=self._doubt_s, notes=[*result.notes, note])

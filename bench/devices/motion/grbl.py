@@ -21,7 +21,7 @@ PATIENCE_S = 5.0
 SETTLING_S = 0.3
 
 _CAUSES = {
-    "error:9": "it is locked by an alarm. Turn homing off with $22=0",
+    "error:9": "it is locked by an alarm. Restart it, and turn homing off with $22=0",
     "error:11": "a line was too long",
     "error:20": "it does not know a command",
     "error:22": "a move had no feed rate",

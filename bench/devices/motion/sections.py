@@ -1,5 +1,6 @@
 """The `board`, `stage`, `phyphox` and `turns` sections of a rig file."""
 
+import re
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -9,6 +10,8 @@ from bench.devices.motion.lines import LONGEST_SAMPLE_BYTES
 from bench.rigs.instrument import Instrument, Section, Setup
 from osa.config.explanation import KeyedError
 from osa.config.model import Duration
+
+_HOST = re.compile(r"([\w-]{1,63}(\.[\w-]{1,63})*|\[[\w:.%]+\])(:[1-9]\d*)?", re.ASCII)
 
 
 class Board(Section):
@@ -77,7 +80,7 @@ class Phyphox(Section):
     def _is_plain_http(cls, url: str) -> str:
         parts = urlsplit(url if "://" in url else f"http://{url}")
         is_bare = not (parts.path.strip("/") or parts.query or parts.username)
-        if parts.scheme != "http" or not parts.hostname or not is_bare or " " in url:
+        if parts.scheme != "http" or not is_bare or not _HOST.fullmatch(parts.netloc):
             raise ValueError("expected the address that phyphox shows: http://192.168.1.5:8080")
         return f"http://{parts.netloc}" + ("" if parts.port else ":80")
 

@@ -8,7 +8,7 @@ clock, and each is planned to end a little early. A dwell is then just a wait, a
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from osa.errors import InputError
 from osa.events import Span
 from osa.recording import Floats, Signal
 
-# Smaller moves are saved up, since GRBL goes no slower than 1 mm/min.
-SHORTEST_MOVE_MM = 0.005
+# GRBL goes no slower than either. The second is the limit of an Arduino's step timer.
+SLOWEST_MM_S, SLOWEST_STEPS_S = 1 / 60, 30.6
 LONGEST_STROKE_MOVES = 25
 # A ceramic resonator may run half a percent slow, and the host may start a stroke late.
 SPARE_SHARE, SPARE_S = 0.01, 0.03
@@ -67,13 +67,15 @@ def check_travel(path: Signal, stage: Stage) -> None:
 
 def plan(path: Signal, stage: Stage, mechanics: Mechanics) -> list[Stroke]:
     """Raises `InputError` if the screw cannot keep up anywhere."""
-    points_mm = _on_steps(heights_mm(path.values, stage), mechanics.steps_per_mm)
+    steps = np.round(heights_mm(path.values, stage) * mechanics.steps_per_mm)
+    points_mm = (steps / mechanics.steps_per_mm).tolist()
+    slowest_mm = max(SLOWEST_MM_S, SLOWEST_STEPS_S / mechanics.steps_per_mm) / path.rate_hz
     pieces = [
         (
             Span(path.start_s + first / path.rate_hz, (last - first) / path.rate_hz),
             points_mm[first : last + 1],
         )
-        for first, last in _runs(points_mm)
+        for first, last in _runs(points_mm, slowest_mm)
     ]
     _check_pace([(span, abs(points[-1] - points[0])) for span, points in pieces], mechanics)
     return [Stroke(span, points, _speeds(span, points, mechanics)) for span, points in pieces]
@@ -95,21 +97,18 @@ def duration_s(lengths_mm: Sequence[float], speeds: Sequence[float], acceleratio
     return total_s
 
 
-def _on_steps(heights: Floats, steps_per_mm: float) -> list[float]:
-    points = [0.0]
-    for height in (np.round(heights[1:] * steps_per_mm) / steps_per_mm).tolist():
-        points.append(height if abs(height - points[-1]) >= SHORTEST_MOVE_MM else points[-1])
-    return points
+def _runs(points_mm: Sequence[float], slowest_mm: float) -> Iterator[tuple[int, int]]:
+    """The first and last point of each stroke.
 
-
-def _runs(points_mm: Sequence[float]) -> Iterator[tuple[int, int]]:
-    """The first and last point of each stroke."""
-    first = 0
-    for direction, moves in groupby(np.sign(np.diff(points_mm)).tolist()):
-        last = first + len(list(moves))
-        if direction:
-            yield from pairwise([*range(first, last, LONGEST_STROKE_MOVES), last])
-        first = last
+    A move under `slowest_mm` is over too soon, so it ends its stroke and brings no other forward.
+    """
+    moves_mm, first = np.diff(points_mm).tolist(), 0
+    for last, (move_mm, next_mm) in enumerate(pairwise([*moves_mm, 0.0]), start=1):
+        goes_on = move_mm * next_mm > 0 and abs(move_mm) >= slowest_mm
+        if not goes_on or last - first == LONGEST_STROKE_MOVES:
+            if move_mm:
+                yield first, last
+            first = last
 
 
 def _allowed_s(span: Span) -> float:

@@ -118,6 +118,14 @@ def test_a_board_that_stalls_does_not_hang_the_run(terminal, tmp_path, play):
 
 
 @pytest.mark.hardware
+def test_a_full_port_that_can_only_time_out_does_not_hold_the_stream_up(tmp_path, play):
+    night = Recording(acceleration=Signal(np.ones((2000, 3)), 200))
+    section, setup = Board(port="loop://", detections=False), Setup(10, night, tmp_path)
+    (note,) = play(section, setup, lead_in_s=-9).notes
+    assert "it stalled" in note
+
+
+@pytest.mark.hardware
 def test_a_port_that_vanishes_leaves_the_other_channels_whole(terminal, tmp_path):
     def pull_the_cable(fraction):
         if fraction > 0.3:

@@ -1,4 +1,5 @@
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -124,7 +125,20 @@ def test_a_phone_that_left_the_screen_is_started_again_and_the_gap_excluded(live
 
 
 @pytest.mark.hardware
-def test_a_phone_that_is_not_on_the_stage_is_a_rig_error_and_its_data_is_kept(live, play):
+def test_a_phone_that_is_not_on_the_stage_ends_the_run_at_its_start(live, play, monkeypatch):
+    monkeypatch.setattr(collector, "CHECK_AT_S", 1)
     with pytest.raises(RigError, match="did not feel the stage's motion marks"):
-        play(Phyphox(url=live.url), live.setup)
-    assert len((live.setup.folder / "phyphox.csv").read_text().splitlines()) > 400
+        play(Phyphox(url=live.url), replace(live.setup, night_s=60))
+    assert 100 < len((live.setup.folder / "phyphox.csv").read_text().splitlines()) < 3000
+
+
+@pytest.mark.hardware
+def test_a_phone_that_never_answers_again_ends_the_run_at_its_start(live, play, monkeypatch):
+    def leave(timeline):
+        live.phone.is_away = True
+        assert not timeline.wait_until(30)
+
+    monkeypatch.setattr(collector, "CHECK_AT_S", 0)
+    monkeypatch.setattr(collector, "LATEST_CHECK_S", 0.5)
+    with pytest.raises(RigError, match="phyphox: the phone"):
+        play(Phyphox(url=live.url), replace(live.setup, night_s=60), meanwhile=leave)

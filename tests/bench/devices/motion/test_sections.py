@@ -12,6 +12,8 @@ from osa import InputError
         ("stage: {lever_mm: 150}", "stage.port: this key is required"),
         ("stage: {port: pty}", "port of a GRBL controller"),
         ("phyphox: {url: 'ftp://127.0.0.1'}", "the address that phyphox shows"),
+        ("phyphox: {url: '127.0..1:8080'}", "the address that phyphox shows"),
+        ("phyphox: {url: '127.0.0.1:'}", "the address that phyphox shows"),
         ("phyphox: {url: 'http://127.0.0.1:99999'}", "out of range"),
         ("phyphox: {url: 'http://127.0.0.1'}", "needs a stage"),
     ],

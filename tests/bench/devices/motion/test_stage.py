@@ -10,6 +10,7 @@ from bench.devices.motion.sections import Stage
 from bench.devices.motion.stage import Driver
 from bench.errors import RigError
 from bench.rigs.instrument import Setup
+from bench.rigs.schema import load_rig
 from bench.sync.motion import marked
 from osa import InputError, Recording, Signal, Span
 from simulators import load_scenario
@@ -27,8 +28,8 @@ def driver_of(grbl, tilt_deg, stage=STAGE):
     return Driver(Controller(grbl), stage, marked(Signal(tilt_deg, 25), len(tilt_deg) / 25))
 
 
-def played(grbl, tilt_deg, **timeline):
-    driver = driver_of(grbl, tilt_deg)
+def played(grbl, tilt_deg, stage=STAGE, **timeline):
+    driver = driver_of(grbl, tilt_deg, stage)
     driver.run(TurnedTimeline(grbl, len(tilt_deg) / 25 + 8, **timeline))
     return driver
 
@@ -113,6 +114,15 @@ def test_too_quick_a_night_is_refused_before_anything_moves_with_limits_that_wou
     driver_of(Grbl(settings={110: int(words[0]), 120: int(words[3])}), panting_deg)
 
 
+@pytest.mark.parametrize("name", ["stage", "stage-live"])
+def test_the_built_in_rigs_take_smoke_with_the_settings_in_the_guide(name):
+    stage, smoke = load_rig(name)[1].stage, load_scenario("smoke")
+    for seed in range(10):
+        tilt = smoke.draw(seed).chest_tilt
+        strokes.check_travel(tilt, stage)
+        assert driver_of(Grbl(settings={100: 400, 110: 2000, 120: 100}), tilt.values, stage)
+
+
 def test_the_rig_files_speed_limit_binds_a_faster_controller():
     with pytest.raises(InputError, match="too quick for 20 mm/min"):
         driver_of(Grbl(), breathing(20), Stage(port="x", max_speed_mm_min=20))
@@ -177,8 +187,8 @@ def test_an_interrupted_run_holds_the_stage(tmp_path, play, eventually):
 @pytest.mark.study
 def test_a_whole_night_ends_on_time():
     night = load_scenario("moderate").draw(1)
-    grbl = Grbl(settings={110: 2000, 120: 100}, clock=0.995)
-    driver = played(grbl, night.chest_tilt.values)
+    grbl = Grbl(settings={100: 400, 110: 2000, 120: 100}, clock=0.995)
+    driver = played(grbl, night.chest_tilt.values, load_rig("stage")[1].stage)
     lags_ms = 1000 * np.array(driver.lags_s([Span(s, 30) for s in range(0, 28_800, 30)]))
     errors_deg = tilt_of(grbl, night.chest_tilt.times_s) - night.chest_tilt.values
     print(

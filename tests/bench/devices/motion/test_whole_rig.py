@@ -14,10 +14,11 @@ from tests.bench.sound_server import LOOP, sound_server  # noqa: F401
 
 NIGHT = """
     extends: smoke
-    duration: 100s
+    duration: 75s
     events:
-      - {at: 18s, type: obstructive_apnea, duration: 18s}
-      - {at: 54s, type: central_apnea, duration: 18s}
+      - {at: 10s, type: obstructive_apnea, duration: 14s}
+      - {at: 40s, type: central_apnea, duration: 14s}
+    subject: {circulation_delay: 8s}
     chest: {tilt_deg: 0.8, obstructed_motion: 0.2}
 """
 

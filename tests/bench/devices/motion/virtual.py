@@ -21,6 +21,8 @@ from bench.devices.ports import PseudoTerminal
 BANNER = b"\r\nGrbl 1.1h ['$' for help]\r\n"
 DEFAULTS = {1: 255, 13: 0, 100: 250, 110: 500, 120: 10}
 STEP_S = 0.002
+# The 16-bit step timer, at 16 MHz and with eight ticks to a step, can go no slower.
+SLOWEST_STEPS_S = 16e6 / 2**16 / 8
 
 
 class Grbl:
@@ -98,7 +100,8 @@ class Grbl:
         target_mm = round((self.zero_mm + target_mm) * self.settings[100]) / self.settings[100]
         if target_mm != self.planned_mm:  # a move of no steps takes no time
             direction = math.copysign(1, target_mm - self.planned_mm)
-            self._planner.append((target_mm, direction, min(max(feed, 1), self.settings[110]) / 60))
+            speed = max(min(feed, self.settings[110]) / 60, SLOWEST_STEPS_S / self.settings[100])
+            self._planner.append((target_mm, direction, speed))
             self.planned_mm = target_mm
         return b"ok\r\n"
 
