@@ -1,10 +1,11 @@
 """Detectors on a captured night, scored: the step that every command with a truth shares."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bench.detectors.base import Detector
+from bench.detectors.built_in import depends_on
 from bench.detectors.running import Conditions, run_detectors
 from bench.nights.opening import OpenNight
 from bench.results import Result
@@ -12,6 +13,9 @@ from bench.rigs.capture import Capture
 from bench.scoring.limits import Limit, judge
 from bench.scoring.night import score_findings
 from bench.scoring.truth import TruthSummary
+from osa import intervals
+from osa.durations import format_duration
+from osa.events import Span
 from osa.findings import Findings
 from osa.recording import Recording
 from osa.truth import Truth
@@ -19,7 +23,7 @@ from osa.truth import Truth
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A result, and what lies behind it. `truth` excludes what the rig lost."""
+    """A result, and what lies behind it. `truth` excludes what the whole rig lost."""
 
     result: Result
     truth: Truth
@@ -39,11 +43,17 @@ def evaluate(
 ) -> Evaluation:
     manifest = night.manifest
     bits = manifest.audio.bits if capture.channels.get("audio") == "simulated" else 24
-    outcomes = run_detectors(detectors, capture.recording, conditions, bits=bits)
+    chosen = {detector.name: detector for detector in detectors}
+    if capture.lost:  # a detector that is left with nothing must not cost the others their night
+        conditions = replace(conditions, optional=True)
+    outcomes = run_detectors(chosen.values(), capture.recording, conditions, bits=bits)
+    starved = [name for name in chosen if capture.lost and name not in outcomes.findings]
     findings = {**outcomes.findings, **capture.findings}
     truth = replace(night.truth, excluded=[*night.truth.excluded, *capture.excluded])
-    scores = {name: outcomes.score(name, truth) for name in outcomes.findings}
-    scores |= {name: score_findings(truth, found) for name, found in capture.findings.items()}
+    lost = {name: _lost_to(name, chosen.get(name), capture) for name in findings}
+    truths = {name: replace(truth, excluded=[*truth.excluded, *lost[name]]) for name in findings}
+    scores = {name: outcomes.score(name, truths[name]) for name in outcomes.findings}
+    scores |= {name: score_findings(truths[name], own) for name, own in capture.findings.items()}
     result = Result(
         scenario=manifest.scenario,
         seed=manifest.seed,
@@ -52,11 +62,28 @@ def evaluate(
         truth=TruthSummary.of(truth),
         sync=capture.sync,
         timing_errors_s=dict(capture.timing_errors_s),
-        notes=[*capture.notes, *outcomes.skipped],
+        notes=[*capture.notes, *outcomes.skipped, *_loss_notes(lost)],
         detectors=scores,
         limits=judge(limits, scores),
-        errors=outcomes.errors,
+        errors=dict.fromkeys(starved, "the rig lost the channel that it needs") | outcomes.errors,
         simulator_version=manifest.simulator_version,
         settings=manifest.settings,
     )
     return Evaluation(result, truth, capture.recording, findings, outcomes.used_files)
+
+
+def _lost_to(name: str, detector: Detector | None, capture: Capture) -> list[Span]:
+    """The time in which the rig failed one detector. Without `detector`, it is a device's own."""
+    if detector is None:
+        needed = [name, *capture.channels]
+    else:
+        measured = [c for c in capture.lost if capture.channels.get(c) == "hardware"]
+        needed = [channel for channel in measured if depends_on(detector, channel)]
+    return intervals.merge(span for key in needed for span in capture.lost.get(key, ()))
+
+
+def _loss_notes(lost: Mapping[str, Sequence[Span]]) -> Iterator[str]:
+    for name, spans in lost.items():
+        if spans:
+            length = format_duration(round(intervals.total_s(spans), 1))
+            yield f"{name}: not scored for {length}, for want of a channel that it depends on."

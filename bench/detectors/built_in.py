@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bench.detectors.base import Offer
+from bench.detectors.base import Detector, Offer
 from bench.detectors.findings import describe_crash
 from bench.errors import DetectorError, RigError
 from bench.nights.channels import watched
@@ -15,6 +15,24 @@ from osa.findings import Findings
 
 # Detectors that seek no respiratory events, with the sounds that they do seek.
 SOUNDS_ONLY = {"snore": ("snore",)}
+# Detectors that are no worse off for losing any channel but these.
+_NEEDS = {
+    "oximetry": {"spo2"},
+    "entropy": {"audio", "spo2"},
+    "entropy-pilot": {"audio", "spo2"},
+    "accelerometer": {"acceleration", "spo2"},
+    "breaths": {"audio"},
+    "snore": {"audio"},
+}
+
+
+def depends_on(detector: Detector, channel: str) -> bool:
+    """A user's detector may read any channel."""
+    if detector.spec not in _NEEDS:
+        return True
+    if channel == "spo2" and not detector.parameters.get("spo2", {}).get("guided", True):
+        return False
+    return channel in _NEEDS[detector.spec]
 
 
 @dataclass(frozen=True)

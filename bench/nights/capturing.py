@@ -16,7 +16,6 @@ from bench.progress import Progress
 from bench.rigs.capture import Capture
 from bench.rigs.instrument import Operator
 from bench.rigs.schema import Rig
-from osa import intervals
 from osa.errors import InputError
 
 CAPTURE_FOLDER = "capture"
@@ -49,7 +48,7 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
         heard,
         recording=felt.recording,
         channels={**heard.channels, "acceleration": "hardware"},
-        excluded=intervals.merge([*heard.excluded, *felt.excluded]),
+        lost=felt.lost,
         notes=[*heard.notes, *felt.notes],
         timing_errors_s={**heard.timing_errors_s, **felt.timing_errors_s},
     )

@@ -130,7 +130,10 @@ class StoredNight:
 
     def chest_tilt(self) -> Signal | None:
         path = self.folder / REFERENCE_FILE
-        return edf.read_signals(path).get(_TILT_LABEL) if path.is_file() else None
+        if path.is_file():
+            return edf.read_signals(path).get(_TILT_LABEL)
+        is_current = self.manifest.simulator_version == simulators.SIMULATOR_VERSION
+        return self._drawn_again().chest_tilt if is_current else None
 
     def _drawn_again(self) -> simulators.Night:
         manifest = self.manifest

@@ -1,6 +1,6 @@
 """What a rig gives back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 
 from bench.rigs.instrument import Contribution
@@ -20,7 +20,8 @@ class Capture:
     """A recording in night time, completed by the simulator.
 
     `channels` says of each channel whether it is `hardware` or `simulated`. `excluded` is time in
-    which the rig failed. `findings` are the devices' own detections.
+    which the rig failed, and `lost` is time in which one channel or one device did. `findings` are
+    the devices' own detections.
     """
 
     recording: Recording
@@ -31,6 +32,7 @@ class Capture:
     timing_errors_s: Mapping[str, float] = field(default_factory=dict)
     findings: Mapping[str, Findings] = field(default_factory=dict)
     interrupted: bool = False
+    lost: Mapping[str, Sequence[Span]] = field(default_factory=dict)
 
     @staticmethod
     def of(parts: Mapping[str, Contribution], simulated: Recording, night_s: float) -> "Capture":
@@ -49,7 +51,15 @@ class Capture:
                 if part.timing_error_s is not None
             },
             findings={n: found for part in parts.values() for n, found in part.findings.items()},
+            lost=_lost(parts.values(), night_s),
         )
+
+
+def _lost(parts: Iterable[Contribution], night_s: float) -> dict[str, list[Span]]:
+    lost: dict[str, list[Span]] = {}
+    for name, spans in (entry for part in parts for entry in part.lost.items()):
+        lost[name] = intervals.intersect([Span(0.0, night_s)], [*lost.get(name, ()), *spans])
+    return {name: spans for name, spans in lost.items() if spans}
 
 
 def _channels(recording: Recording) -> dict[str, object]:

@@ -65,6 +65,7 @@ class Contribution:
     """What came back from one instrument, in night time.
 
     `recording` holds only the channels that it measured. `excluded` is time in which it failed.
+    `lost` is time in which it failed only those who depend on one channel, or on one device.
     `timing_error_s` is the largest measured distance from the timeline. `findings` are a device's
     own detections, by the name under which they are scored.
     """
@@ -75,6 +76,7 @@ class Contribution:
     findings: Mapping[str, Findings] = field(default_factory=dict)
     notes: Sequence[str] = ()
     sync: Sync | None = None
+    lost: Mapping[str, Sequence[Span]] = field(default_factory=dict)
 
 
 class Instrument(Protocol):

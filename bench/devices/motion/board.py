@@ -56,7 +56,7 @@ class BoardInstrument:
         failure = self._worker.finish()
         findings = Findings.from_rows(self._events)
         return Contribution(
-            excluded=[failure.rest] if failure else [],
+            lost={"board": [failure.rest] if failure else []},
             timing_error_s=self._lateness_s,
             findings={"board": findings} if self._section.detections else {},
             notes=[f"Board: {note}." for note in (failure, *self._remarks()) if note],

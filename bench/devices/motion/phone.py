@@ -16,6 +16,7 @@ from osa.formats.sensors import read_acceleration
 from osa.recording import Recording, Signal
 
 EXPORT_SUFFIXES = (".zip", ".csv", ".tsv", ".txt", ".edf")
+CHANNEL = "acceleration"
 WINDOW_S = 30.0
 SHORTEST_GAP_S = 1.0
 # The share of a window's variance that the path explains.
@@ -59,7 +60,7 @@ def line_up(
     """Also returns how well it followed the stage, window by window."""
     night = clock.in_night_time(recorded, played.night_s)
     placed = with_positions(night, played)
-    windows = _following(night, played, placed.excluded)
+    windows = _following(night, played, placed.lost[CHANNEL])
     astray = intervals.merge(window.span for window in windows if window.match < NO_MATCH)
     lags_s = [abs(window.lag_s) for window in windows if window.match >= GOOD_MATCH]
     notes = list(placed.notes)
@@ -67,9 +68,9 @@ def line_up(
         notes.append(f"Phone: it did not follow the stage for {_total(astray)}.")
     if clock.drift is None:
         notes.append("Phone: only one motion mark was found, so its clock's drift is uncorrected.")
-    excluded = intervals.merge([*placed.excluded, *astray])
+    lost = {CHANNEL: intervals.merge([*placed.lost[CHANNEL], *astray])}
     timing_error_s = max(lags_s, default=None)
-    return replace(placed, excluded=excluded, timing_error_s=timing_error_s, notes=notes), windows
+    return replace(placed, lost=lost, timing_error_s=timing_error_s, notes=notes), windows
 
 
 def with_positions(night: Signal, played: Played) -> Contribution:
@@ -85,14 +86,14 @@ def with_positions(night: Signal, played: Played) -> Contribution:
         )
     else:
         handled = turns.handling(played.positions)
-    excluded = intervals.intersect([Span(0, played.night_s)], [*gaps, *handled])
-    return Contribution(Recording(acceleration=night), excluded, notes=notes)
+    lost = intervals.intersect([Span(0, played.night_s)], [*gaps, *handled])
+    return Contribution(Recording(acceleration=night), notes=notes, lost={CHANNEL: lost})
 
 
-def _following(night: Signal, played: Played, excluded: Sequence[Span]) -> list[Following]:
+def _following(night: Signal, played: Played, lost: Sequence[Span]) -> list[Following]:
     if played.chest_tilt is None:
         return []
-    spans = intervals.subtract([Span(0, played.night_s)], excluded)
+    spans = intervals.subtract([Span(0, played.night_s)], lost)
     windows = [window for span in spans for window in intervals.split(span, WINDOW_S)]
     tilt, path = motion.slow_tilt(night), motion.marked(played.chest_tilt, played.night_s)
     every = round(tilt.rate_hz / path.rate_hz)

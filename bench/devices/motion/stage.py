@@ -56,7 +56,7 @@ class StageInstrument:
         played = intervals.subtract([self._night], lost)
         notes = (failure and f"{failure}, and the stage was held", *self._driver.remarks())
         return Contribution(
-            excluded=intervals.intersect([self._night], lost),
+            lost={"acceleration": lost},
             timing_error_s=max(map(abs, self._driver.lags_s(played)), default=None),
             notes=[f"Stage: {note}." for note in notes if note],
         )

@@ -1,7 +1,7 @@
 """The oximeter on a rig: the night's SpO2 and pulse go out of a port, and are read back."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
@@ -16,14 +16,18 @@ from bench.devices.worker import Worker
 from bench.errors import RigError
 from bench.rigs.instrument import Contribution, Setup
 from bench.rigs.timeline import Timeline
+from bench.scoring.matching import NADIR_AFTER_END_S
 from osa import intervals
 from osa.durations import format_duration
 from osa.events import Span
+from osa.recording import Recording
 
 TICK_S = 0.01
 TRIAL_S = 3.0
 # Longer than anyone waits for a night to start.
 STANDBY_S = 1e6
+# A desaturation outlasts a gap as short as this.
+HARMLESS_GAP_S = 10.0
 
 
 class OximeterInstrument:
@@ -61,12 +65,13 @@ class OximeterInstrument:
         if self._input is not None and not failure:
             with suppress(RigError):
                 self._input.write(self._protocol.requests.stop)
-        sent = Contribution(
-            excluded=[failure.rest] if failure else [],
-            timing_error_s=self._emulators[0].lateness_s,
+        delays_s = self._reader.delays_s(self._finger.spo2)
+        return Contribution(
+            recording=Recording() if self._input is None else self._reader.recording(),
+            lost={"spo2": _with_causes([*self._silences(), *([failure.rest] if failure else [])])},
+            timing_error_s=max([self._emulators[0].lateness_s, *delays_s]),
             notes=[f"Oximeter: {note}." for note in (failure, *self._remarks()) if note],
         )
-        return sent if self._input is None else self._with_what_came_back(sent)
 
     def close(self) -> None:
         self._stack.close()
@@ -136,15 +141,17 @@ class OximeterInstrument:
             yield self._journal.fault
         if dropped := self._reader.decoder.dropped_bytes:
             yield f"{dropped} of the bytes that came back belonged to no valid frame"
+        if silent_s := intervals.total_s(self._silences()):
+            yield f"no data for {format_duration(silent_s)}"
 
-    def _with_what_came_back(self, sent: Contribution) -> Contribution:
-        silences = intervals.intersect(self._reader.silences(), [Span(0, self._night_s)])
-        silent = format_duration(intervals.total_s(silences))
-        return Contribution(
-            recording=self._reader.recording(),
-            excluded=intervals.merge([*sent.excluded, *silences]),
-            timing_error_s=max(
-                [self._emulators[0].lateness_s, *self._reader.delays_s(self._finger.spo2)]
-            ),
-            notes=[*sent.notes, *([f"Oximeter: no data for {silent}."] if silences else [])],
-        )
+    def _silences(self) -> list[Span]:
+        silences = [] if self._input is None else self._reader.silences()
+        return intervals.intersect(silences, [Span(0, self._night_s)])
+
+
+def _with_causes(gaps: Iterable[Span]) -> list[Span]:
+    """A long gap may hide the desaturation of an event that was over before it."""
+    merged = intervals.merge(gaps)
+    long = [gap for gap in merged if gap.duration_s > HARMLESS_GAP_S]
+    before = [Span.between(max(0, gap.onset_s - NADIR_AFTER_END_S), gap.end_s) for gap in long]
+    return intervals.merge([*merged, *before])

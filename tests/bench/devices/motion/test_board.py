@@ -104,8 +104,8 @@ def test_a_board_that_restarts_keeps_what_it_had_found(terminal, setup, play):
         result = play(Board(port=terminal.name, rate_hz=50), setup)
     assert len(result.findings["board"].events) == 1
     assert "it restarted" in result.notes[0]
-    assert result.excluded[0].overlap_s(Span(0, 0.6)) == 0
-    assert result.excluded[0].end_s == 2
+    assert result.lost["board"][0].overlap_s(Span(0, 0.6)) == 0
+    assert result.lost["board"][0].end_s == 2
 
 
 @pytest.mark.hardware

@@ -42,7 +42,7 @@ def strongest_axis(signal, span):
 def test_an_export_is_put_in_night_time(tmp_path):
     result = phone.from_export(exported(tmp_path), phone.Played(NIGHT_S, TILT))
     acceleration = result.recording.acceleration
-    assert (acceleration.span, result.excluded) == (Span(0, NIGHT_S), [])
+    assert (acceleration.span, result.lost["acceleration"]) == (Span(0, NIGHT_S), [])
     error = acceleration.values[::2] - felt(TILT.values, noise_m_s2=0)
     assert error.std() == pytest.approx(0.01, rel=0.1)
     assert result.timing_error_s < 0.05
@@ -63,6 +63,13 @@ def test_run_scores_an_export_alone_or_beside_a_sound_file(cli, tmp_path, with_s
     assert result["channels"]["acceleration"] == "hardware"
     assert result["channels"]["audio"] == ("hardware" if with_sound else "simulated")
     assert result["timing_errors_s"]["motion"] < 0.05
+
+
+def test_the_folder_that_a_rig_leaves_refuses_an_export_of_another_night(cli, tmp_path):
+    assert cli("simulate", "smoke", "--set", f"duration={NIGHT_S}", "-o", "night").status == 0
+    (tmp_path / "night" / "truth" / "reference.edf").unlink()
+    finished = cli("run", "night", "--recording", exported(tmp_path))
+    assert (finished.status, "not this night's" in finished.err) == (2, True)
 
 
 def test_run_refuses_two_exports(cli):
@@ -89,7 +96,7 @@ def test_a_stage_that_stuck_is_excluded_and_not_taken_for_an_apnea(tmp_path):
         values[(times_s > 60) & (times_s < 90)] = felt(0 * times_s)[(times_s > 60) & (times_s < 90)]
 
     result = phone.from_export(exported(tmp_path, spoil=stick), phone.Played(NIGHT_S, TILT))
-    assert result.excluded == [Span(60, 30)]
+    assert result.lost["acceleration"] == [Span(60, 30)]
     assert "did not follow the stage for 30s" in result.notes[-1]
 
 
@@ -98,7 +105,7 @@ def test_a_phone_that_stayed_face_up_is_turned_in_software_and_the_result_says_s
     acceleration = result.recording.acceleration
     assert {p.type: strongest_axis(acceleration, p) for p in EACH_POSITION} == GRAVITY
     assert np.linalg.norm(acceleration.values, axis=1) == pytest.approx(9.81, abs=0.06)
-    assert result.excluded == []
+    assert result.lost["acceleration"] == []
     assert "applied in software" in result.notes[0]
 
 
@@ -106,7 +113,7 @@ def test_a_phone_that_the_operator_turned_is_left_as_it_is_even_if_turned_wrongl
     values = np.repeat([[0, 0, 9.8], [0, 0, -9.8]], 300, axis=0)
     result = phone.with_positions(Signal(values, 10), phone.Played(60, None, EACH_POSITION[:2]))
     np.testing.assert_array_equal(result.recording.acceleration.values, values)
-    assert (result.excluded, result.notes) == ([Span(28, 10)], [])
+    assert (result.lost["acceleration"], result.notes) == ([Span(28, 10)], [])
 
 
 def test_every_position_can_be_asked_for():

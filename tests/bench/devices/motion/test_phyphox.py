@@ -117,7 +117,7 @@ def test_a_phone_that_left_the_screen_is_started_again_and_the_gap_excluded(live
         live.phone.is_away = False
 
     result = play(Phyphox(url=live.url, on_stage=False), live.setup, meanwhile=leave_the_screen)
-    (gap,) = result.excluded
+    (gap,) = result.lost["acceleration"]
     assert gap.onset_s > 0.45
     assert 1.45 < gap.duration_s < 3
     assert live.said == ["The phone does not answer. Keep phyphox on its screen."]

@@ -1,4 +1,6 @@
 import os
+import time
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from bench.devices.oximeters.section import Oximeter
 from bench.errors import RigError
 from bench.rigs.instrument import Operator, Setup
 from bench.rigs.schema import load_rig
+from bench.rigs.timeline import Timeline
 from osa import InputError, Recording, Signal
 
 SPO2, PULSE = [97.0, 93.0, 88.0], [60.0, 130.0, 75.0]
@@ -31,7 +34,7 @@ def test_the_night_is_read_back(play, setup, said, port, protocol):
     result = play(Oximeter(port=port, protocol=protocol), setup)
     assert result.recording.spo2.values.tolist() == SPO2
     assert result.recording.pulse.values.tolist() == PULSE
-    assert (result.excluded, result.notes) == ([], [])
+    assert (result.lost["spo2"], result.notes) == ([], [])
     assert 0 < result.timing_error_s < 1
     kept = (setup.folder / "oximeter.csv").read_text()
     assert kept == "time_s,spo2,pulse\n0,97,60\n1,93,130\n2,88,75\n"
@@ -61,7 +64,7 @@ def test_a_port_that_vanishes_costs_only_the_rest_of_the_night(play, setup, term
         terminal.close()
 
     result = play(Oximeter(port=terminal.name), setup, meanwhile=pull_the_cable)
-    (lost,) = result.excluded
+    (lost,) = result.lost["spo2"]
     assert (lost.onset_s >= 1.0, lost.end_s) == (True, 3.0)
     assert "was disconnected" in result.notes[0]
     assert "not read back" in result.notes[1]
@@ -72,7 +75,17 @@ def test_a_port_that_vanishes_costs_only_the_rest_of_the_night(play, setup, term
 def test_a_scripted_disconnect_keeps_what_came_before(play, setup):
     result = play(Oximeter(faults={"disconnects": [{"at": 2}]}), setup)
     np.testing.assert_array_equal(result.recording.spo2.values, [97, 93, np.nan])
-    assert [(span.onset_s, span.end_s) for span in result.excluded] == [(2, 3)]
+    assert [(span.onset_s, span.end_s) for span in result.lost["spo2"]] == [(2, 3)]
+
+
+@pytest.mark.hardware
+def test_a_long_gap_takes_the_events_whose_desaturations_it_may_hide(setup, terminal):
+    section = Oximeter(port=terminal.name, faults={"disconnects": [{"at": 100}]})
+    with closing(section.open(replace(setup, night_s=200))) as oximeter:
+        oximeter.start(Timeline(200, lead_in_s=-100))
+        time.sleep(0.5)
+        (lost,) = oximeter.stop().lost["spo2"]
+    assert (lost.onset_s, lost.end_s) == (pytest.approx(100 - 45, abs=2), 200)
 
 
 @pytest.mark.hardware
