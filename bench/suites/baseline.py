@@ -69,8 +69,8 @@ class Baseline(Stored):
                 else "is gone"
             )
             raise InputError(
-                f"{path}: night '{label}' {how}, so the suite, a scenario or --set has changed. "
-                + _ADVICE
+                f"{path}: night '{label}' {how}, so the suite, a scenario, --set or one of the "
+                f"simulator's defaults has changed. {_ADVICE}"
             )
 
     def refuse_other_nights(self, result: SuiteResult, path: Path) -> None:

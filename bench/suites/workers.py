@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
 from contextlib import contextmanager
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from bench.errors import RigError
@@ -33,16 +34,18 @@ def _processes(count: int) -> Iterator[Executor]:
     """By loky, which needs no `__main__` guard in the user's script and can ship a closure."""
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(count, timeout=60)
-    try:
-        yield executor
-    except BrokenExecutor as error:
-        raise RigError("a worker process died, perhaps out of memory; try fewer --jobs") from error
-    except BaseException:
-        executor.shutdown(kill_workers=True)
-        raise
-    finally:
-        executor.shutdown()
+    # A worker that is killed cannot remove its own temporary files.
+    with TemporaryDirectory(prefix="osa-bench-", ignore_cleanup_errors=True) as scratch:
+        executor = ProcessPoolExecutor(count, timeout=60, env={"TMPDIR": scratch})
+        try:
+            yield executor
+        except BrokenExecutor as error:
+            raise RigError("a worker died, perhaps out of memory; try fewer --jobs") from error
+        except BaseException:
+            executor.shutdown(kill_workers=True)
+            raise
+        finally:
+            executor.shutdown()
 
 
 @contextmanager
