@@ -1,5 +1,6 @@
 """From a recording of the programme to figures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,11 +72,20 @@ def measure(loop: Loop, sync: Sync) -> Measurements:
         distortion=_rounded(acoustics.harmonic_distortion(tone, programme.TONE_HZ), 5),
         reverberation_s=_rounded(acoustics.reverberation_s(loop.response), 2),
         steps_db=[(level, round(gain - usual_db, 2)) for level, gain in steps_db.items()],
-        gain_control=max(steps_db.values()) - steps_db[max(steps_db)] > PROCESSING_DB,
+        gain_control_db=_control_db(loop, steps_db),
         noise_suppression_db=_suppression_db(loop, usual_db),
         latency_s=sync.latency_s,
         drift_ppm=sync.drift_ppm,
     )
+
+
+def _control_db(loop: Loop, steps_db: Mapping[float, float]) -> float:
+    """Quiet steps that get less gain are a gate's doing, and do not count."""
+    by_level_db = max(steps_db.values()) - steps_db[max(steps_db)]
+    early_db = loop.gain_db(programme.EARLY_STEP)
+    by_time_db = 0.0 if early_db is None else abs(early_db - steps_db[programme.STEADY_DBFS])
+    change_db = max(by_level_db, by_time_db)
+    return round(change_db, 1) if change_db > PROCESSING_DB else 0.0
 
 
 def _suppression_db(loop: Loop, burst_gain_db: float) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import signal
 
 from bench.calibration import acoustics
+from bench.calibration.measuring import PROCESSING_DB
 from bench.calibration.profile import Measurements, Profile
 from bench.calibration.programme import NEWCOMER, RATE_HZ, STEADY
 from bench.rigs.sound import REFERENCE_PA
@@ -44,7 +45,7 @@ def make_profile(
         "microphone.response_db": _pairs(hertz, unexplained_db - mid_band_db),
         "microphone.self_noise_dba": _within(microphone_db_spl + measured.noise_dbfs, -20, 80),
         "microphone.self_noise_spectrum_db": _noise_shape(measured),
-        "microphone.gain_control": measured.gain_control,
+        "microphone.gain_control": _is_fast_control(measured),
         "microphone.noise_suppression_db": measured.noise_suppression_db,
         "room.reverberation_s": decay_s,
         "room.noise_dba": ABSENT_DBA,
@@ -65,6 +66,12 @@ def _speaker_full_scale_db_spl(stimulus: Stimulus, room: Floats, meter_dba: floa
     onset_s = stimulus.lead_in_s + STEADY.onset_s
     steady = stimulus.audio.read(onset_s, stimulus.lead_in_s + NEWCOMER.onset_s)
     return meter_dba - acoustics.a_weighted_db(signal.fftconvolve(steady, room, "valid"))
+
+
+def _is_fast_control(measured: Measurements) -> bool:
+    """The simulator's follows each sound. One that takes minutes is more like a fixed gain."""
+    gains_db = [gain_db for _, gain_db in measured.steps_db]
+    return max(gains_db) - gains_db[-1] > PROCESSING_DB
 
 
 def _noise_shape(measured: Measurements) -> list[list[float]]:

@@ -26,8 +26,10 @@ class Measurements(Record):
     """None if the decay is lost in noise."""
     steps_db: Curve
     """The level of each step that stood out from the noise, in dBFS, and its relative gain."""
-    gain_control: bool
+    gain_control_db: float
+    """How far the gain changed with level or with time. 0 if none was found."""
     noise_suppression_db: float
+    """How far steady noise was turned down. 0 if none was found."""
     latency_s: float | None = None
     drift_ppm: float = 0.0
 

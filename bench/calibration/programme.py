@@ -8,8 +8,10 @@ from osa.events import Span
 from osa.recording import Audio, Floats
 
 RATE_HZ = 16000
-SILENCE = Span(0.0, 4.0)
-SWEEP = Span(4.0, 4.0)
+# The middle step, played early too, since slow gain control is still settling then.
+EARLY_STEP = Span(0.0, 1.0)
+SILENCE = Span(1.0, 4.0)
+SWEEP = Span(5.0, 4.0)
 SWEEP_HZ = (30.0, 7800.0)
 SWEEP_PEAK = 0.1
 DECAY_S = 1.5
@@ -38,6 +40,7 @@ _RAMP_S = 0.02
 def calibration_stimulus() -> Stimulus:
     random = np.random.default_rng(0)
     parts = {
+        EARLY_STEP: _noise(random, EARLY_STEP, STEADY_DBFS, NOISE_BAND_HZ),
         SWEEP: SWEEP_PEAK * _sweep(),
         **{
             span: _noise(random, span, level_dbfs, NOISE_BAND_HZ)

@@ -12,8 +12,7 @@ def measurement_rows(profile: Profile) -> list[list[str]]:
         noise += f", which is {profile.scenario['microphone.self_noise_dba']:.1f} dB(A)"
     distortion, decay_s = measured.distortion, measured.reverberation_s
     latency_s, suppression_db = measured.latency_s, measured.noise_suppression_db
-    spread_db = max(gain for _, gain in measured.steps_db) - measured.steps_db[-1][1]
-    control = f"at work: loud sounds get {spread_db:.1f} dB less gain"
+    control = f"at work: the gain moved by {measured.gain_control_db:.1f} dB"
     suppression = f"at work: steady noise loses {suppression_db:.1f} dB"
     return [
         ["Gain at 1 kHz", f"{measured.gain_db:+.1f} dB"],
@@ -22,7 +21,7 @@ def measurement_rows(profile: Profile) -> list[list[str]]:
         ["Reverberation", LOST if decay_s is None else f"{decay_s:.2f} s"],
         ["Latency", "needs a live rig" if latency_s is None else f"{1000 * latency_s:.0f} ms"],
         ["Clock drift", f"{measured.drift_ppm:+.1f} ppm"],
-        ["Gain control", control if measured.gain_control else "none found"],
+        ["Gain control", control if measured.gain_control_db else "none found"],
         ["Noise suppression", suppression if suppression_db else "none found"],
     ]
 

@@ -1,5 +1,6 @@
 """The phone sections of a rig file."""
 
+import re
 from ipaddress import IPv4Address
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -7,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from bench.errors import RigError
 from bench.rigs.instrument import Instrument, Section, Setup
+from osa.config.explanation import KeyedError
 from osa.config.model import Duration
 
 if TYPE_CHECKING:
@@ -55,8 +57,8 @@ class Phone(Section):
 class App(Section):
     """The user's own Android app, whose events are scored as the detector `app`."""
 
-    package: str = Field(pattern=r"^\w+(\.\w+)+$")
-    events: str = Field(pattern=r"^/.*[^/]$")
+    package: str
+    events: str
     """The events file that it writes on the phone."""
     activity: str | None = None
     """The activity to launch, such as `.MainActivity`."""
@@ -68,13 +70,24 @@ class App(Section):
     """How long it needs after `stop_action`."""
     serial: str | None = None
     """Which phone, if `adb devices` lists several."""
-    labels: dict[str, str] = Field(default_factory=dict)
+    labels: dict[str, str] = Field(default_factory=dict, validate_default=False)
     """What its labels mean, where they are not the usual ones."""
     time_unit: Literal["ns", "us", "ms", "s", "min", "h"] | None = None
     """The unit of times that are bare numbers, if not seconds."""
 
+    @field_validator("labels")
+    @classmethod
+    def _known_types(cls, labels: dict[str, str]) -> dict[str, str]:
+        from osa.formats.events.labels import label_pair
+
+        return dict(label_pair(f"{label}={kind}") for label, kind in labels.items())
+
     @model_validator(mode="after")
-    def _can_be_started(self) -> Self:
+    def _usable(self) -> Self:
+        if not re.fullmatch(r"\w+(\.\w+)+", self.package):
+            raise KeyedError(("package",), "expected a package name such as com.example.sleep")
+        if not self.events.startswith("/") or self.events.endswith("/"):
+            raise KeyedError(("events",), "expected the whole path of a file on the phone")
         if not (self.activity or self.start_action):
             raise ValueError("needs an activity or a start_action")
         return self
@@ -85,11 +98,9 @@ class App(Section):
 
     @property
     def read_options(self) -> "ReadOptions":
-        from osa.formats.events.labels import label_pair
         from osa.formats.options import ReadOptions
 
-        labels = dict(label_pair(f"{label}={kind}") for label, kind in self.labels.items())
-        return ReadOptions(labels=labels, time_unit=self.time_unit)
+        return ReadOptions(labels=self.labels, time_unit=self.time_unit)
 
     def open(self, setup: Setup) -> Instrument:
         from bench.phone.app import AppRun

@@ -21,6 +21,7 @@ FILES = {
     "page.css": ("page.css", "text/css"),
     "page.js": ("page.js", "text/javascript"),
     "sender.js": ("sender.js", "text/javascript"),
+    "taps.js": ("taps.js", "text/javascript"),
     "worklet.js": ("worklet.js", "text/javascript"),
 }
 HEADERS = {
@@ -67,7 +68,7 @@ class PageServer:
 
     def close(self) -> None:
         if not self._loop.is_closed():
-            asyncio.run_coroutine_threadsafe(self._runner.cleanup(), self._loop).result()
+            asyncio.run_coroutine_threadsafe(self._hang_up(), self._loop).result()
             self._loop.call_soon_threadsafe(self._loop.stop)
             self._thread.join()
             self._loop.close()
@@ -75,6 +76,18 @@ class PageServer:
     async def _listen(self, address: str, port: int, tls: ssl.SSLContext | None) -> None:
         await self._runner.setup()
         await web.TCPSite(self._runner, address, port, ssl_context=tls).start()
+
+    async def _hang_up(self) -> None:
+        """Without waiting for a phone that may be out of reach to answer."""
+        connections = self._runner.server.connections if self._runner.server else []
+        transports = [connection.transport for connection in connections if connection.transport]
+        await self._runner.cleanup()
+        for transport in transports:
+            transport.abort()
+        handshakes = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in handshakes:
+            task.cancel()
+        await asyncio.gather(*handshakes, asyncio.sleep(0.01), return_exceptions=True)
 
     def _application(self) -> web.Application:
         application = web.Application(client_max_size=LARGEST_BODY_BYTES, middlewares=[self._guard])

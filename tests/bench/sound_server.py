@@ -11,7 +11,9 @@ import time
 from ctypes.util import find_library
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 
 LOOP = "speaker: {device: pulse, latency: 1s}\nmicrophone: {device: pulse, latency: 1s}\n"
 
@@ -56,6 +58,26 @@ class SoundServer:
         done = self._pactl(*arguments)
         assert done.returncode == 0, done.stderr
 
+    def filter_speaker(self, response):
+        """Put an impulse response at 48 kHz behind the speaker, and return it as applied."""
+        # PulseAudio would rescale any other peak to this one.
+        applied = 0.4 * response / np.abs(response).max()
+        path = self.folder / "response.wav"
+        soundfile.write(path, np.column_stack([applied, applied]), 48000, "FLOAT")
+        arguments = ["sink_name=filter", "sink_master=room", f"hrir={path}"]
+        self.control("load-module", "module-virtual-surround-sink", *arguments)
+        self.control("set-default-sink", "filter")
+        return applied
+
+    def play_noise(self, level_dbfs, duration_s):
+        """White up to 8 kHz. The loop has no noise of its own."""
+        random = np.random.default_rng(0)
+        path = self.folder / "noise.wav"
+        with soundfile.SoundFile(path, "w", 16000, 1, "FLOAT") as file:
+            for _ in range(duration_s):
+                file.write(random.normal(0, 10 ** (level_dbfs / 20), 16000))
+        self.spawn("paplay", "--device=room", "--latency-msec=2000", path)
+
     def spawn(self, *command):
         """A program that uses this server, and ends with it."""
         process = subprocess.Popen(command, env=self._environment, stderr=subprocess.DEVNULL)
@@ -96,3 +118,16 @@ def _device_names():
     sounddevice._terminate()
     sounddevice._initialize()
     return [device["name"] for device in sounddevice.query_devices()]
+
+
+@pytest.fixture
+def scripted(tmp_path):
+    """Writes a short scenario with apneas of 18 s at the given times, and returns its path."""
+
+    def scripted(duration_s, *onsets_s):
+        events = [{"at": at, "type": "obstructive_apnea", "duration": 18} for at in onsets_s]
+        path = tmp_path / f"short-{duration_s}.yaml"
+        path.write_text(f"extends: smoke\nduration: {duration_s}\nevents: {events}\n")
+        return path
+
+    return scripted

@@ -1,4 +1,5 @@
 import { Sender } from "./sender.js";
+import { openTap } from "./taps.js";
 
 const RECORDING = "Leave this page open and the phone where it is.";
 const CONSTRAINTS = {
@@ -31,8 +32,8 @@ async function openMicrophone() {
 }
 
 // Constraints are only wishes. These are the settings that the browser gave.
-function settingsOf(track, context) {
-  const settings = { rate_hz: Math.round(context.sampleRate) };
+function settingsOf(track, rateHz) {
+  const settings = { rate_hz: rateHz };
   for (const [key, name] of Object.entries(CONSTRAINTS)) {
     const value = track.getSettings()[name];
     settings[key] = value === undefined ? null : Boolean(value);
@@ -53,11 +54,10 @@ function showProgress(block, sender) {
   show("waiting", `${Math.floor(sender.waitingFrames / rate)} s`, sender.waitingFrames > 5 * rate);
 }
 
-// The lock lapses whenever the page is hidden, and some phones suspend the sound as well.
-function stayAwake(context, signal) {
+// The lock lapses whenever the page is hidden.
+function stayAwake(signal) {
   const renew = async () => {
     if (document.hidden) return;
-    context.resume();
     try {
       const lock = await navigator.wakeLock.request("screen");
       signal.addEventListener("abort", () => lock.release());
@@ -70,22 +70,20 @@ function stayAwake(context, signal) {
   renew();
 }
 
-async function record(context, stream, signal) {
-  const [track] = stream.getAudioTracks();
-  const sender = new Sender(settingsOf(track, context), (problem) =>
+async function record(track, signal) {
+  let sender;
+  const onBlock = (block) => {
+    if (!sender) return;
+    sender.add(block);
+    showProgress(block, sender);
+  };
+  const rateHz = await openTap(track, onBlock, signal);
+  sender = new Sender(settingsOf(track, rateHz), (problem) =>
     problem
       ? announce("Reconnecting", `${problem} Recording goes on, and will be sent later.`, true)
       : announce("Recording", RECORDING),
   );
-  await context.audioWorklet.addModule("worklet.js");
-  const tap = new AudioWorkletNode(context, "tap", { channelCount: 1, channelCountMode: "explicit" });
-  tap.port.onmessage = ({ data }) => {
-    sender.add(data);
-    showProgress(data, sender);
-  };
-  // The tap's output is silent, but a node that leads nowhere may not be run.
-  context.createMediaStreamSource(stream).connect(tap).connect(context.destination);
-  stayAwake(context, signal);
+  stayAwake(signal);
   window.addEventListener("beforeunload", (event) => event.preventDefault(), { signal });
   element("start").hidden = true;
   element("live").hidden = false;
@@ -97,13 +95,11 @@ async function record(context, stream, signal) {
 
 async function start() {
   element("start").disabled = true;
-  // Made at once, because a phone allows sound only in answer to a tap.
-  const context = new AudioContext({ latencyHint: "playback" });
   const ending = new AbortController();
   let stream;
   try {
     stream = await openMicrophone();
-    await record(context, stream, ending.signal);
+    await record(stream.getAudioTracks()[0], ending.signal);
     announce("Finished", "The results are on the computer. You can close this page.");
   } catch (error) {
     announce("Not recording", EXPLANATIONS[error.name] ?? error.message, true);
@@ -111,7 +107,6 @@ async function start() {
   } finally {
     ending.abort();
     stream?.getTracks().forEach((track) => track.stop());
-    context.close();
     element("live").hidden = true;
   }
 }

@@ -44,7 +44,7 @@ def test_a_known_filter_and_gain_come_back():
     expected_db = 20 * np.log10(0.25 * np.abs(signal.sosfreqz(band, hertz, fs=RATE_HZ)[1]))
     assert found.gain_db + response_db == pytest.approx(expected_db, abs=0.7)
     assert found.gain_db == pytest.approx(-12.04, abs=0.1)
-    assert (found.gain_control, found.noise_suppression_db) == (False, 0)
+    assert (found.gain_control_db, found.noise_suppression_db) == (0, 0)
     assert (found.reverberation_s, found.distortion) == (0, pytest.approx(0, abs=1e-4))
 
 
@@ -64,7 +64,7 @@ def test_distortion_is_that_of_a_known_curve():
 def test_reverberation_is_measured_and_not_taken_for_processing(reverberation_s, noise_dbfs):
     found = measured(in_a_room(reverberation_s) + noise(noise_dbfs))
     assert found.reverberation_s == pytest.approx(reverberation_s, rel=0.12)
-    assert (found.gain_control, found.noise_suppression_db) == (False, 0)
+    assert (found.gain_control_db, found.noise_suppression_db) == (0, 0)
 
 
 @pytest.mark.parametrize(("has_control", "depth_db"), [(True, 0), (False, 12), (True, 12)])
@@ -72,7 +72,7 @@ def test_gain_control_and_noise_suppression_are_told_apart(has_control, depth_db
     heard = (in_a_room(0.3) + noise(-80)).astype("float32")[: len(PLAYED) // 512 * 512]
     heard = suppress_noise(heard, RATE_HZ, depth_db) if depth_db else heard
     found = measured(control_gain(heard, RATE_HZ) if has_control else heard)
-    assert found.gain_control == has_control
+    assert (found.gain_control_db > 0) == has_control
     assert (found.noise_suppression_db > 0) == (depth_db > 0)
     assert has_control or found.noise_suppression_db == pytest.approx(depth_db, abs=2)
 

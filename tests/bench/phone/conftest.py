@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.bench.sound_server import scripted, sound_server  # noqa: F401
+
 
 class Android:
     """The state behind the stand-in adb."""

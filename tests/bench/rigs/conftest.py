@@ -1,1 +1,1 @@
-from tests.bench.sound_server import sound_server  # noqa: F401
+from tests.bench.sound_server import scripted, sound_server  # noqa: F401

@@ -15,6 +15,13 @@ def test_only_the_software_rig_carries_nothing(name):
     [
         ("speeker: {device: pulse}", "line 1.*Did you mean 'speaker'"),
         ("microphone: {device: pulse}", "needs a speaker"),
+        ("speaker:\nmicrophone:\nphone:", "line 3.*not both"),
+        ("speaker:\nphone: {address: 0.0.0.0}", "line 2.*one IPv4 address"),
+        ("app: {package: a.b, events: /sdcard/e.csv}", "needs an activity"),
+        ("app: {package: sleep, activity: .A, events: /e.csv}", "such as com.example"),
+        ("app: {package: a.b, activity: .A, events: e.csv}", "whole path"),
+        ("app: {package: a.b, activity: .A, events: /e, labels: {x: banana}}", "app.labels"),
+        ("profile: gone.json", "line 1.*gone.json"),
         ("speaker:\n  latency: 1h", "line 2.*at most 3 seconds"),
     ],
 )
