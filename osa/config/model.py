@@ -1,8 +1,9 @@
 """The base of every settings schema."""
 
-from typing import Annotated, Any, get_args
+import re
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
 from osa.durations import parse_duration_s
 
@@ -20,6 +21,29 @@ class Model(BaseModel):
         defer_build=True,
     )
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_meant(cls, value: object, info: ValidationInfo) -> object:
+        """A choice in any letter case or with spaces, and a number with a decimal comma."""
+        if not isinstance(value, str):
+            return value
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        if float in (annotation, *get_args(annotation)):
+            return _with_decimal_point(value)
+        return next(
+            (word for word in choices_in(annotation) if _folded(word) == _folded(value)), value
+        )
+
+
+def _with_decimal_point(text: str) -> str:
+    if re.search(r"\d,\d{3}(?!\d)", text):
+        raise ValueError("the comma may mark decimals or thousands; write a point, or leave it out")
+    return re.sub(r"(?<=\d),(?=\d)", ".", text)
+
+
+def _folded(word: object) -> str:
+    return re.sub(r"[\s_-]+", "", str(word).lower())
+
 
 def _seconds(value: object) -> object:
     return parse_duration_s(value) if isinstance(value, str) else value
@@ -31,6 +55,13 @@ Duration = Annotated[float, BeforeValidator(_seconds, json_schema_input_type=flo
 def keys_of(model: type[BaseModel]) -> dict[str, Any]:
     """The keys that users write, each with its pydantic field."""
     return {field.alias or name: field for name, field in model.model_fields.items()}
+
+
+def choices_in(annotation: Any) -> list[object]:
+    """The fixed words that a field allows, if it has any."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in choices_in(part)]
 
 
 def model_in(annotation: Any) -> type[BaseModel] | None:

@@ -62,6 +62,12 @@ class _Reader:
             if not isinstance(name_node, yaml.ScalarNode):
                 raise InputError(f"{where}: a key must be a plain word")
             name = name_node.value.strip().lower()
+            if name == "<<":
+                raise InputError(f"{where}: merge keys (<<) are not supported; write the keys out")
+            if name[:1].isdecimal() and node.flow_style and not value_node.value:
+                raise InputError(
+                    f"{where}: within braces a comma parts values; write a decimal point"
+                )
             if name in data:
                 raise InputError(
                     f"{where}: duplicate key '{name}', first set at {self.places[*key, name]}"

@@ -1,14 +1,13 @@
 """The keys of a schema as Markdown tables, so that the manual cannot drift from the code."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from osa.config.explanation import allowed_range
-from osa.config.model import keys_of, model_in
+from osa.config.model import choices_in, keys_of, model_in
 from osa.durations import format_duration
 
 
@@ -43,18 +42,12 @@ def _default(setting: FieldInfo) -> str:
 
 
 def _allowed(setting: FieldInfo) -> str:
-    if choices := _choices(setting.annotation):
+    if choices := choices_in(setting.annotation):
         return ", ".join(f"`{choice}`" for choice in choices)
     limits = allowed_range(setting).replace("at least ", "").replace(" and at most ", " to ")
     if limits[:1] in set("-0123456789") and " " not in limits:
         limits = f"from {limits}"
     return f"{limits} s" if limits and setting.alias else limits
-
-
-def _choices(annotation: Any) -> list[object]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
 def _one_line(text: str | None) -> str:

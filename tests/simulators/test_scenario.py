@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 from osa import InputError
+from osa.errors import InputWarning
 from simulators import load_scenario
 from simulators.catalogue import built_in
 
@@ -26,7 +27,15 @@ def test_the_built_in_scenarios_are_all_there_and_valid():
 
 
 def test_an_empty_file_is_a_night_of_defaults(written):
-    assert load_scenario(written("")).resolve(1).duration_s == 8 * 3600
+    with pytest.warns(InputWarning, match="sets no key"):
+        assert load_scenario(written("")).resolve(1).duration_s == 8 * 3600
+
+
+def test_letter_case_spaces_and_decimal_commas_give_what_was_meant(written):
+    text = "Duration: 1,5h\nroom:\n  noise_dba: 30,5\nevents: [{at: 60, type: Obstructive Apnea}]"
+    settings = load_scenario(written(text)).resolve(1)
+    assert (settings.duration_s, settings.room.noise_dba) == (5400, 30.5)
+    assert settings.events[0].type == "obstructive_apnea"
 
 
 def test_a_scenario_overrides_what_it_extends_key_by_key(written):
@@ -82,6 +91,9 @@ def event(at, duration=20):
         ("airway: {central_share: 0.9, mixed_share: 0.2}", "add up to at most 1"),
         ("microphone: {response_db: [[200, 0], [100, 0]]}", "must rise"),
         ("sleep: {position_shares: {left: 0}}", "at least one position"),
+        ("duration: 3,600", "decimals or thousands"),
+        ("subject: {ahi: 12,5}", "write a decimal point"),
+        ("room: &a {noise_dba: 3}\nchest: {<<: *a}", "merge keys"),
         ("- a list", "key: value"),
     ],
 )
