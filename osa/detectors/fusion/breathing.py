@@ -18,7 +18,11 @@ from osa.recording import Floats, Signal
 
 _BAND_HZ = (0.12, 0.7)
 _SPREAD_S = 600.0
+# Snores can differ by 10 dB from one to the next, and a silence among them must still count.
+_WIDEST_SPREAD_DB = 4.0
 _STILL_M_S2 = 1e-5
+# A briefer sound is a click or a grunt against a closed airway, and no breath.
+_GRUNT_S = 1.0
 # Of airflow, peak and chest. Snores sway the peak, and a chest may heave against a closed airway.
 _WEIGHTS = (1.0, 0.35, 0.7)
 # Past these a breath is simply absent or large, and one channel must not drown the others.
@@ -56,7 +60,8 @@ class Size:
         length = steps(parameters.baseline_s)
         baseline_db = usual(level_db, length, parameters.baseline_percentile)
         changes_db = np.abs(level_db - np.roll(level_db, steps(1.5 * period_s)))
-        spread_db = np.fmax(usual(changes_db, steps(_SPREAD_S), 40), parameters.least_spread_db)
+        usual_db = np.minimum(usual(changes_db, steps(_SPREAD_S), 40), _WIDEST_SPREAD_DB)
+        spread_db = np.fmax(usual_db, parameters.least_spread_db)
         return Size(level_db, baseline_db, spread_db)
 
     @property
@@ -139,5 +144,5 @@ def _loudness_db(sound_db: Floats, period: int) -> tuple[Floats, Floats]:
     """The median and the peak of each breath."""
     levels_db, lost = bridged(sound_db), np.isnan(sound_db)
     median_db = moving_median(levels_db, period | 1)
-    peak_db = ndimage.grey_closing(levels_db, period + 2)
+    peak_db = ndimage.grey_closing(ndimage.grey_opening(levels_db, steps(_GRUNT_S)), period + 2)
     return np.where(lost, np.nan, median_db), np.where(lost, np.nan, peak_db)

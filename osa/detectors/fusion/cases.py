@@ -15,6 +15,7 @@ from osa.recording import Floats
 
 _CLEAR_DEPTH = 4.0
 _CLEAR_S = 8.0
+_CONVINCING_MARGIN = 1.0
 _SAME_END_S = 5.0
 
 
@@ -55,6 +56,8 @@ class Cases:
             "surge": oximeter.surges_bpm(lulls),
             **signs_of_wake(lulls, clear, breathing, oximeter),
         }
+        convincing = lulls.only(parameters.signs.margins(signs) > _CONVINCING_MARGIN)
+        signs["isolated"] = lulls.apart_s(convincing)
         return Cases(lulls, signs, stops, measured_s)
 
     def events(self, margins: Floats, parameters: Parameters) -> list[int]:

@@ -45,9 +45,9 @@ class Sign(Model):
 class Points(Model):
     quieter: Sign = Sign(none=1.5, full=6, points=2.5)
     """The fall in breath sound, in spreads."""
-    shallower: Sign = Sign(none=1, full=7, points=2)
+    shallower: Sign = Sign(none=1, full=6, points=2)
     """The fall in chest excursion, in dB."""
-    stopped: Sign = Sign(none=4, full=10, points=2.5)
+    stopped: Sign = Sign(none=5, full=10, points=2.5)
     """Seconds without a breath to be heard, or without one to be felt."""
     recovery: Sign = Sign(none=-1, full=3, points=1.5)
     """The breaths that follow, in spreads above the baseline."""
@@ -55,12 +55,14 @@ class Points(Model):
     """The mean of SpO2's fall and its recovery, at the circulation delay."""
     surge: Sign = Sign(none=3, full=12, points=2.5)
     """The leap in pulse at the end, in beats a minute."""
-    raised_pulse: Sign = Sign(none=0, full=5, points=-4)
+    raised_pulse: Sign = Sign(none=0, full=4.5, points=-5)
     """Awake: the pulse during the lull, above the resting pulse of that half hour."""
     restless: Sign = Sign(none=0, full=3, points=-2)
     """Awake: movements within two minutes, other than at the end of a clear lull."""
-    irregular: Sign = Sign(none=0, full=0.3, points=-1.5)
+    irregular: Sign = Sign(none=0, full=0.3, points=-2)
     """Awake: how much less than usual the breaths around repeat each other."""
+    isolated: Sign = Sign(none=30, full=270, points=-1.5)
+    """Events come in runs: the seconds to the nearest convincing lull."""
     needed: float = Field(default=0.25, ge=0, le=100)
     """An event needs this many points,"""
     needed_share: float = Field(default=0.2, ge=0, le=1)
@@ -111,7 +113,7 @@ def signs_of_breathing(lulls: Lulls, breathing: Breathing) -> Signs:
 
 
 def signs_of_wake(lulls: Lulls, clear: Lulls, breathing: Breathing, oximeter: Oximeter) -> Signs:
-    raised_bpm = oximeter.pulse_bpm - usual(oximeter.pulse_bpm, steps(_RESTING_PULSE_S), 30)
+    raised_bpm = oximeter.pulse_bpm - usual(oximeter.pulse_bpm, steps(_RESTING_PULSE_S), 20)
     # The first seconds may still hold the surge that ended the event before.
     settled = np.minimum(lulls.onsets + steps(4), lulls.ends - 1)
     return {

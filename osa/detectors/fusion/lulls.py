@@ -53,6 +53,14 @@ class Lulls:
         first, last = np.searchsorted(np.sort(self.ends), [marks - reach, marks + reach])
         return np.asarray(last > first)
 
+    def apart_s(self, others: "Lulls") -> Floats:
+        """From each lull to the nearest of `others` that it does not overlap, up to an hour."""
+        ends = np.sort(np.append(others.ends, -np.inf))
+        onsets = np.sort(np.append(others.onsets, np.inf))
+        before = self.onsets - ends[np.searchsorted(ends, self.onsets, side="right") - 1]
+        after = onsets[np.searchsorted(onsets, self.ends)] - self.ends
+        return np.asarray(np.minimum(np.minimum(before, after) / RATE_HZ, 3600))
+
     def mean(self, values: Floats) -> Floats:
         return Means.of(values).over(self.onsets, self.ends)
 

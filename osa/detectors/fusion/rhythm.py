@@ -14,7 +14,9 @@ _WINDOW_S = 90.0
 _HOP_S = 10.0
 CONTEXT_S = 300.0
 _PERIODS_S = (2.0, 8.0)
-_USUAL_PERIOD_S = 4.0
+# On the slow side, so that a window of this length holds a whole breath.
+_UNKNOWN_PERIOD_S = 5.0
+_LEAST_CORRELATION = 0.2
 # For each second of lag, since a steady rhythm also repeats after two breaths.
 _DISCOUNT = 0.96
 
@@ -37,14 +39,13 @@ class Rhythm:
         length, hop = min(len(waves), steps(_WINDOW_S)), steps(_HOP_S)
         first, last = map(steps, _PERIODS_S)
         if length < 3 * last:
-            return Rhythm(waves, _USUAL_PERIOD_S, np.zeros(len(waves)))
+            return Rhythm(waves, _UNKNOWN_PERIOD_S, np.zeros(len(waves)))
         sums = np.sum([_lagged(wave, length, hop) for wave in waves.T], axis=0)
         correlations = sums[:, first : last + 1] / np.maximum(sums[:, :1], 1e-9)
         # The upper third, because a window that holds an apnea has little rhythm to show.
         strength = usual(correlations.max(axis=1), round(CONTEXT_S / _HOP_S), 67)
         middles = length / 2 + hop * np.arange(len(strength))
-        periods_s = np.arange(first, last + 1) / RATE_HZ
-        period_s = float(periods_s[np.argmax(correlations.mean(axis=0) * _DISCOUNT**periods_s)])
+        period_s = _period_s(correlations.mean(axis=0), np.arange(first, last + 1) / RATE_HZ)
         return Rhythm(waves, period_s, np.interp(np.arange(len(waves)), middles, strength))
 
 
@@ -56,6 +57,12 @@ def regularity(waves: Floats, chosen: Mask, period_s: float, first: Steps, last:
         both = chosen & np.roll(chosen, lag)
         fits.append(Means.of(np.where(both, products, np.nan)).over(first, last))
     return np.asarray(np.fmax.reduce(fits))
+
+
+def _period_s(correlations: Floats, lags_s: Floats) -> float:
+    if correlations.max() < _LEAST_CORRELATION:
+        return _UNKNOWN_PERIOD_S
+    return float(lags_s[np.argmax(correlations * _DISCOUNT**lags_s)])
 
 
 def _levelled(waves: Floats) -> Floats:

@@ -16,9 +16,9 @@ _LEAST_FALL_DB = 1.5
 
 
 class StopParameters(Model):
-    floor_db: float = Field(default=3, ge=0, le=60)
+    floor_db: float = Field(default=2, ge=0, le=60)
     """A breath whose peak is no further above the room's floor is silent."""
-    silent_db: float = Field(default=15, gt=0, le=100)
+    silent_db: float = Field(default=20, gt=0, le=100)
     """So is one whose peak is this far under the baseline's median level."""
     still_db: float = Field(default=12, gt=0, le=100)
     """A chest this far under its baseline makes no effort."""
