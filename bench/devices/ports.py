@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Protocol
+from urllib.parse import urlsplit
 
 import serial
 
@@ -60,6 +61,8 @@ class SerialPort:
             self._serial = _open(name, line)
         except ValueError as error:
             raise InputError(f"{name}: not a usable serial port or URL: {error}") from error
+        except KeyError as error:  # pyserial fails to word its own complaint
+            raise InputError(f"{name}: this URL has an option that pyserial lacks") from error
         except _FAULTS as error:
             raise RigError(f"cannot open the serial port {name}: {_cause(error)}") from error
 
@@ -130,6 +133,8 @@ class PseudoTerminal:
 
 
 def _open(name: str, line: Line) -> serial.Serial:
+    if (url := urlsplit(name)).scheme in ("socket", "rfc2217") and not (url.hostname and url.port):
+        raise ValueError(f"expected {url.scheme}://HOST:PORT")
     has_parity = not os.path.realpath(name).startswith("/dev/pts/")
     return serial.serial_for_url(
         name,

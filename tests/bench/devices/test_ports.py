@@ -72,6 +72,14 @@ def test_a_missing_port_and_a_file_are_named(tmp_path):
     assert (tmp_path / "notes").read_text() == "kept"
 
 
-def test_an_unknown_kind_of_url_is_bad_input():
-    with pytest.raises(InputError, match="carrier-pigeon"):
-        open_port("carrier-pigeon://loft", Line(9600))
+@pytest.mark.parametrize(
+    ("url", "message"),
+    [
+        ("carrier-pigeon://loft", "carrier-pigeon"),
+        ("socket://127.0.0.1", "expected socket://HOST:PORT"),
+        ("loop://?colour=red", "has an option"),
+    ],
+)
+def test_a_wrong_url_is_bad_input(url, message):
+    with pytest.raises(InputError, match=message):
+        open_port(url, Line(9600))
