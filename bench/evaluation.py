@@ -86,4 +86,4 @@ def _loss_notes(lost: Mapping[str, Sequence[Span]]) -> Iterator[str]:
     for name, spans in lost.items():
         if spans:
             length = format_duration(round(intervals.total_s(spans), 1))
-            yield f"{name}: not scored for {length}, for want of a channel that it depends on."
+            yield f"{name}: not scored for {length}, in which the rig lost what it depends on."
