@@ -28,10 +28,10 @@ from osa.formats.audio import read_audio
 from osa.formats.files import blaming
 from osa.recording import Recording
 
-NIGHTS = 120
+NIGHTS = 80
 # Heavy snorers on both sides of AHI 15. Nothing but the AHI itself differs between the classes.
 COHORT = {
-    "duration": "20min",
+    "duration": "30min",
     "subject.ahi": "{lognormal: {median: 15, sigma: 0.8}}",
     "airway.apnea_share": "{uniform: [0.1, 0.5]}",
     "snoring.share": "{uniform: [0.6, 1]}",

@@ -16,7 +16,7 @@ def train_screening(
     ] = None,
     nights: Annotated[
         int | None,
-        typer.Option(min=4, max=100_000, metavar="N", help="Nights to simulate. [default: 120]"),
+        typer.Option(min=4, max=100_000, metavar="N", help="Nights to simulate. [default: 80]"),
     ] = None,
     held_out: Annotated[
         float, typer.Option(metavar="SHARE", help="The share of nights kept for judging the tree.")

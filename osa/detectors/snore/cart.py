@@ -8,8 +8,9 @@ from sklearn.tree import DecisionTreeClassifier
 from osa.detectors.snore.night_features import NIGHT_FEATURES
 from osa.detectors.snore.tree import Node
 
-# The thesis stops at a least number of nights to a leaf, and does not say which.
-_LEAST_LEAF_SHARE = 0.1
+# The thesis does not give its least number of nights to a leaf. Its tree has three leaves, and
+# this allows four: among 79 features, one always parts a smaller group by chance.
+_LEAST_LEAF_SHARE = 0.25
 _LEAST_LEAF_NIGHTS = 2
 
 

@@ -10,7 +10,9 @@ from osa.detectors.snore.candidates import CandidateParameters, survey
 from osa.detectors.snore.clustering import label_snores
 from tests.osa.detectors.snore.test_real_sounds import METHODS
 
-NO_SNORES = {"snoring.share": 0, "snoring.recovery_share": 0, "airway.snoring_share": 0}
+NO_SNORES = dict.fromkeys(
+    ["snoring.share", "snoring.recovery_share", "airway.snoring_share", "airway.struggle_share"], 0
+)
 
 
 def measure(scenario, seeds, overrides):
@@ -43,9 +45,9 @@ def test_a_simulated_snorer_is_heard():
 @pytest.mark.parametrize(
     "scenario", ["simple-snorer", "moderate", "severe", "bedside", "noisy-room"]
 )
-def test_the_guard_does_no_harm_to_a_scenarios_f1(scenario):
-    counts = measure(scenario, range(100, 105), {})
-    assert counts["default"].f1 > counts["mixture, no guard"].f1 - 0.05
+def test_most_snores_are_found_and_most_that_is_found_is_a_snore(scenario):
+    counts = measure(scenario, range(100, 105), {})["default"]
+    assert min(counts.sensitivity, counts.ppv) > 0.5
 
 
 @pytest.mark.study

@@ -88,7 +88,7 @@ def test_cart_splits_halfway_along_the_feature_that_parts_the_classes():
 def test_the_plain_tree_decides_as_scikit_learns_does():
     rows, others = np.random.default_rng(0).uniform(size=(2, 200, 79))
     labels = list(rows[:, 3] + rows[:, 11] > 1.1)
-    cart = DecisionTreeClassifier(min_samples_leaf=20, class_weight="balanced", random_state=0)
+    cart = DecisionTreeClassifier(min_samples_leaf=50, class_weight="balanced", random_state=0)
     root = grow(nights(rows), labels)
     expected = list(cart.fit(rows, labels).predict(others))
     assert [root.needs_cpap(night) for night in nights(others)] == expected
