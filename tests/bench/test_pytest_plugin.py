@@ -21,11 +21,10 @@ def test_the_fixtures_in_a_users_project(write, smoke_night, monkeypatch):
 
     def pytest(*words, skip):
         monkeypatch.setenv("SKIP", str(skip))
-        command = [sys.executable, "-m", "pytest", "-p", "bench.pytest_plugin", *words]
+        command = [sys.executable, "-m", "pytest", *words]
         return subprocess.run(command, cwd=folder.parent, capture_output=True, text=True).stdout
 
     monkeypatch.setenv("NIGHT", str(smoke_night))
-    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     written = pytest("--osa-update", skip=0)
     assert "1 failed, 1 passed" in written
     assert "detector 'lambda' raised ZeroDivisionError" in written

@@ -114,7 +114,7 @@ def test_a_loop_that_is_not_wired_is_refused_before_the_night(setup, terminal, m
 @pytest.mark.parametrize(
     ("section", "message"),
     [
-        ("{protocol: nonin2}", "Did you mean 'nonin-2'"),
+        ("{protocol: nonnin-2}", "Did you mean 'nonin-2'"),
         ("{protocol: berrymed, faults: {bad_checksums: 0.1}}", "berrymed has no checksum"),
         ("{faults: {lost_bytes: 5}}", "at most 1"),
         ("{port: pty, read_port: /dev/ttyUSB1}", "always read back"),
