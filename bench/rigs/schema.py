@@ -12,11 +12,11 @@ from bench.phone.sections import App, Phone
 from bench.rigs.capture import RELATIVE_LEVELS
 from bench.rigs.instrument import Section
 from bench.rigs.sound import Microphone, Speaker
-from bench.stored import read_if_ours
 from osa.config.document import Document
 from osa.config.explanation import KeyedError
 from osa.config.model import Model
 from osa.errors import InputError
+from osa.formats.text import read_text
 from simulators.catalogue import locate
 
 
@@ -77,7 +77,9 @@ class Rig(Model):
 def load_rig(name_or_path: str | Path) -> tuple[str, Rig]:
     """A built-in rig, a YAML file or a profile, and its name."""
     path = locate("rig", name_or_path)
-    if read_if_ours(path):
+    if not (text := read_text(path).strip()):
+        raise InputError(f"{path}: is empty")
+    if '"format_version"' in text:
         return path.stem, Rig(profile=Profile.read(path))
     document = Document.read(path)
     # A section with nothing under it takes every default.

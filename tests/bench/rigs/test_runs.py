@@ -14,6 +14,7 @@ import pytest
 
 import bench
 from bench.rigs.instrument import Operator
+from osa import intervals
 from tests.bench.rigs.codecs import encode
 from tests.bench.sound_server import LOOP
 
@@ -108,27 +109,32 @@ def test_smoke_runs_on_the_local_rig(cli, sound_server):
     assert result_in("out")["detectors"]["entropy"]["tp"] == 2
 
 
+def quiet(recording):
+    """A detector that noise blinds for certain: ten seconds under -60 dBFS are an apnea."""
+    is_quiet = np.array([second.std() < 1e-3 for second in recording.audio.blocks(1)])
+    spans = intervals.from_mask(is_quiet, 1)
+    return [span.named("apnea") for span in spans if span.duration_s >= 10]
+
+
 @pytest.mark.study
 def test_a_distance_sweep_follows_the_operator(write, sound_server, scripted, tmp_path):
-    sound_server.filter_speaker(np.ones(1))
-    sound_server.play_noise(-60, 300)
-    volumes, asked = iter(["100%", "20%"]), []
+    noises_dbfs, asked = iter([-70, -28]), []
 
     def move(request):
         asked.append(request)
-        sound_server.control("set-sink-volume", "filter", next(volumes))
+        sound_server.play_noise(next(noises_dbfs), 200)  # farther away, the room is louder
 
     suite = f"""
         scenarios: [{scripted(50, 10)}]
         grid: {{microphone.distance_m: [3, 0.2]}}
-        detectors: [entropy]
         curve: {{key: microphone.distance_m, events: apnea, at_least: 0.8}}
     """
     rig, output = write("loop.yaml", LOOP), tmp_path / "out"
-    bench.sweep(write("suite.yaml", suite), rig=rig, output=output, operator=Operator(ask=move))
+    options = {"detectors": [quiet], "operator": Operator(ask=move)}
+    result = bench.sweep(write("suite.yaml", suite), rig=rig, output=output, **options)
     assert [re.search(r"[\d.]+ m", request)[0] for request in asked] == ["0.2 m", "3 m"]
-    far, near = (night["detectors"]["entropy"]["tp"] for night in result_in(output)["nights"])
-    assert (near, far) == (1, 0)
+    (curve,) = result.curves
+    assert [(point.at, point.sensitivity.value) for point in curve.points] == [(0.2, 1), (3, 0)]
 
 
 @pytest.mark.study
