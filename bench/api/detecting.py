@@ -13,6 +13,8 @@ from bench.output import staged_folder
 from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
 from bench.results import Detection, earlier_result_files, events_file, result_files
+from bench.scoring.night import DetectorSummary
+from osa.durations import format_duration
 from osa.errors import InputError
 from osa.events import RESPIRATORY_TYPES, Event
 from osa.findings import Findings
@@ -29,6 +31,8 @@ OptionalPath = str | Path | None
 # Marks the notes that were also issued as warnings.
 WARNING = "Warning: "
 _LABELS_SUFFIX = ".labels.txt"
+# The least that the AASM accepts of a home sleep apnea test.
+_ADEQUATE_S = 4 * 3600.0
 
 
 def detect(
@@ -138,10 +142,30 @@ def _on_the_sound(findings: Findings, recording: Recording) -> Sequence[Event]:
 
 
 def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -> Detection:
+    summaries = {name: outcomes.summary(name, recording.span) for name in outcomes.findings}
     return Detection(
         duration_s=recording.span.duration_s,
         channels=channel_names(recording),
-        notes=[*notes, *outcomes.skipped],
-        detectors={name: outcomes.summary(name, recording.span) for name in outcomes.findings},
+        notes=[*notes, *outcomes.skipped, *_tilts(summaries), *_cautions(summaries)],
+        detectors=summaries,
         errors=outcomes.errors,
     )
+
+
+def _cautions(summaries: Mapping[str, DetectorSummary]) -> list[str]:
+    valid_s = min((each.valid_s for each in summaries.values() if each.valid_s), default=None)
+    if valid_s is None or valid_s >= _ADEQUATE_S:
+        return []
+    return [
+        f"Too short for an AHI or a severity to be trusted: {format_duration(round(valid_s))} is "
+        f"valid, and one event moves the AHI by {3600 / valid_s:.1f}. A home sleep test needs "
+        f"{format_duration(_ADEQUATE_S)}."
+    ]
+
+
+def _tilts(summaries: Mapping[str, DetectorSummary]) -> list[str]:
+    return [
+        f"{name}: Breathing tilts the chest by {degrees:.1f} degrees, peak to peak."
+        for name, summary in summaries.items()
+        if (degrees := summary.measures.get("tilt_degrees"))
+    ]

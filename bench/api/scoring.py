@@ -11,7 +11,7 @@ from osa.durations import format_duration
 from osa.errors import InputError
 from osa.events import RESPIRATORY_TYPES, STAGES, Event
 from osa.findings import Findings
-from osa.formats.events.pairing import ROLES, line_up, read_one_night
+from osa.formats.events.pairing import ROLES, line_up, read_for_scoring
 from osa.formats.events.rows import EventsFile
 from osa.formats.options import ReadOptions, by_role
 from osa.truth import Truth
@@ -45,7 +45,7 @@ def score(
 
 def _file(source: Rows | Truth | Findings, options: ReadOptions) -> EventsFile:
     if isinstance(source, str | Path):
-        return read_one_night(source, options)
+        return read_for_scoring(source, options)
     return EventsFile([] if isinstance(source, Truth | Findings) else list(source))
 
 

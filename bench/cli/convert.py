@@ -32,6 +32,8 @@ def convert(
         raise InputError(f"{output}: expected a name that ends in .txt (Audacity labels) or .csv")
     if (output.exists() or output.is_symlink()) and not force:
         raise InputError(f"{output}: already exists. Give --force to replace it")
+    if output.exists() and file.exists() and output.samefile(file):
+        raise InputError(f"{output}: is the file to convert. Write to another")
     night = read_one_night(file, reading.read_options(flags))
     rows = sorted(night.known, key=lambda row: row.onset_s)
     if suffix == ".txt":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 
+HOUR_S = 3600.0
 DAY_S = 86400.0
 # The date given to a time of day that has none.
 NO_DATE = datetime(2000, 1, 1)

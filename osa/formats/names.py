@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 # Titles are compared as plain words without spaces, after their unit is taken off.
 _ROLES = {
-    "time": "(elapsed|relative|clock|local|utc|system|unix|epoch|sample|logging)?(date)?"
-    "(time(stamp)?|timeofday|clock|t|ts)(elapsed|utc|local)?|(seconds?|secs?)?(elapsed)?|offset"
+    "time": "(elapsed|relative|clock|local|utc|system|unix|epoch|sample|logging|phone|device)?"
+    "(date)?(time(stamp)?|timeofday|clock|t|ts)(elapsed|utc|local)?"
+    "|(seconds?|secs?)?(elapsed)?|offset"
     "|(uhr)?zeit(stempel)?|temps|heure|horodatage|tiempo|hora|tempo|ora|tijd|tid|czas|время|时间",
     "date": "(start)?date|day|datum|fecha|jour|日期",
     "onset": "(event)?(onset|start|begin|beginning)((date)?time|timestamp|at)?"
@@ -23,10 +24,10 @@ _ROLES = {
     "epoch": "epoch(number|no)?",
     "record": "(record(ing)?|subject|patient|participant|night|study|session|file)(id|name)?",
     "spo2": "(oxi|oximeter|ox)?(s[pa]?[o0]2|osat|o2sat(uration)?|sat(uration)?|sato2|o2"
-    "|(blood)?oxygen(level|saturation)?|sauerstoff(sattigung)?|血氧(饱和度)?)"
+    "|(blood)?oxygen(level|saturation)?|sauerstoff(sattigung|gehalt)?|血氧(饱和度)?)"
     r"(value|level|type|bb|avg|[0-9]+s?)?",
-    "pulse": "(oxi|spo2)?(pulse?(rate)?|pr|hr|heartrate|bpm|pouls|pulso|herzfrequenz|脉率)"
-    "(value|avg|[0-9]+s?)?",
+    "pulse": "(oxi|spo2)?(pulse?(rate)?|pr|hr|heartrate|bpm|pouls|pulso|(herz|puls)frequenz|fc"
+    "|脉率)(value|avg|[0-9]+s?)?",
     **{
         axis: "(total|raw|linear|user|lin)?"
         "(a|gf|g?force|accl?|accel|acceleration|accelerometer(acceleration)?|beschleunigung"
@@ -39,10 +40,11 @@ ROLES = tuple(_ROLES)
 _UNITS = {
     "ns": "ns nanos nanoseconds",
     "us": "us μs micros microseconds",
-    "ms": "ms msec millis milliseconds",
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hrs hour hours",
+    "ms": "ms msec millis milliseconds millisekunden millisecondes milisegundos",
+    "s": "s sec secs second seconds sek sekunden secondes seg segundos secondi seconden",
+    "min": "min mins minute minutes minuten minutos minuti",
+    "h": "h hrs hour hours std stunden heures horas",
+    "epochs": "epoch epochs epoche epochen",
     "samples": "sample samples frames",
     "mm:ss": "mmss",
     "hh:mm": "hhmm",

@@ -21,6 +21,8 @@ from osa.recording import Audio, Recording, Signal
 
 ROLES = ("audio", "accel", "spo2")
 
+_LATE_S = 10.0
+
 
 @dataclass(frozen=True)
 class Assembled:
@@ -56,6 +58,9 @@ def assemble(
     recording = replace(oximeter, audio=sound.audio, acceleration=motion.acceleration)
     is_one_file = not audio and accel == spo2
     notes = [] if is_one_file else _timing_notes(clocks, alignment.shifts_s, options)
+    for role, part in parts.items() if notes else ():
+        if not clocks[role] and not options[role].offset_s:
+            _warn_of_a_late_start(role, part.recording)
     if recording.acceleration and not parts["accel"].is_ours and not options["accel"].phone:
         notes += placement_notes(recording.acceleration)
     return Assembled(recording, alignment.clock, notes)
@@ -72,6 +77,17 @@ def _sound(paths: Sequence[PathLike], options: ReadOptions) -> Channels:
     if len(paths) == 1 and (following := next_part(Path(paths[0]))):
         warn(paths[0], f"if {following.name} continues it, give --audio once for each part")
     return Channels(Recording(audio=read_audio(paths, channel=options.audio_channel)))
+
+
+def _warn_of_a_late_start(role: str, recording: Recording) -> None:
+    """Such times may count from the phone's start-up, and not from the night's."""
+    first_s = min(s.start_s for s in (recording.audio, recording.acceleration, recording.spo2) if s)
+    if first_s > _LATE_S:
+        warn(
+            f"the {role} file",
+            f"its first row is at {first_s:.0f} s, and so that long after the others begin. "
+            f"If they begin together, give --offset {role}=-{first_s:.3f}s",
+        )
 
 
 def _later(recording: Recording, seconds: float) -> Recording:

@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 from osa.errors import InputError
+from osa.events import Span
 from osa.formats import limits
 from osa.formats.audio import wave
 from osa.formats.audio.channels import check_layout, to_mono
@@ -104,4 +105,9 @@ def _joined(sounds: Sequence[Audio]) -> Audio:
         ]
         return np.concatenate(pieces or [np.zeros(0, dtype=np.float32)])
 
-    return Audio(source, starts[-1], sounds[0].rate_hz)
+    gaps = tuple(
+        Span(gap.onset_s + start / sound.rate_hz, gap.duration_s)
+        for sound, start in zip(sounds, starts, strict=False)
+        for gap in sound.gaps
+    )
+    return Audio(source, starts[-1], sounds[0].rate_hz, gaps=gaps)

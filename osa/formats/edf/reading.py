@@ -67,6 +67,11 @@ class EdfFile:
         return replace(start, has_date=has_date).later(self._first_s)
 
     @property
+    def is_resmed(self) -> bool:
+        """ResMed's machines put a serial number in the header, and a checksum in each record."""
+        return "Crc16" in self._signals and "SRN=" in self._edf.local_recording_identification
+
+    @property
     def can_hold_annotations(self) -> bool:
         return bool(self._onsets_s)
 

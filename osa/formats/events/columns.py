@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from osa.errors import InputError
-from osa.events import APNEA_TYPES, RESPIRATORY_TYPES
+from osa.events import APNEA_TYPES, POSITIONS, RESPIRATORY_TYPES, STAGES
+from osa.formats.clock import DAY_S
 from osa.formats.events.cells import text_of
 from osa.formats.events.labels import classify
 from osa.formats.events.writing import COLUMNS
 from osa.formats.tables.layout import is_value
-from osa.formats.tables.stamps import split_range
+from osa.formats.tables.stamps import split_range, split_stamp
 from osa.formats.tables.table import Table
-from osa.formats.tables.times import TimeReader, is_elapsed
+from osa.formats.tables.times import EPOCH_S, TimeReader, is_elapsed
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,27 @@ def _lengths(table: Table, onset: int, *, is_range: bool) -> tuple[int | None, i
         ends += [c for c in _filled(table, "time") if table.headings[c].title.lower() == "offset"]
         alike = [c for c in ends if c != onset and is_elapsed(table, c) == is_elapsed(table, onset)]
         return _first(_filled(table, "duration")), _first(alike)
-    if is_range or not _holds_values(table, onset + 1):
+    if is_range:
         return None, None
+    if not _holds_values(table, onset + 1) or _counts_epochs(table, onset):
+        later = range(onset + 2, len(table.headings))
+        return _first([column for column in later if _holds_minutes(table, column)]), None
     return (None, onset + 1) if _second_is_end(table, onset) else (onset + 1, None)
+
+
+def _holds_minutes(table: Table, column: int) -> bool:
+    stamps = [split_stamp(cell) for cell in table.examples(column)]
+    return bool(stamps) and all(stamp and not stamp.has_hours for stamp in stamps)
+
+
+def _counts_epochs(table: Table, onset: int) -> bool:
+    """Whether the number after the onset keeps step with it, as in Profusion's text export."""
+    rows = [row for row in table.sample if is_value(row[onset])]
+    onsets_s = TimeReader(table, onset).read([row[onset] for row in rows])
+    numbers = table.numbers.read([row[onset + 1] for row in rows])
+    lags_s = np.diff(numbers * EPOCH_S - onsets_s)
+    in_step = np.abs((lags_s + DAY_S / 2) % DAY_S - DAY_S / 2) < EPOCH_S
+    return bool(len(rows) > 2 and in_step.all() and np.ptp(numbers) > 2)
 
 
 def _second_is_end(table: Table, onset: int) -> bool:
@@ -129,7 +148,8 @@ def _labels(table: Table, used: set[int | None]) -> list[int]:
     titled = [c for c in table.find("type") if c in free]
     others = [c for c in free if c not in titled and table.headings[c].role != "record"]
     if not table.layout.has_header:
-        return [c for c in others if table.examples(c) and not _holds_values(table, c)][:1]
+        texts = [c for c in others if table.examples(c) and not _holds_values(table, c)]
+        return sorted(texts, key=lambda column: not _names_events(table, column))[:1]
     candidates = titled or table.find("stage", "position")
     scores = {column: _score(table, column) for column in [*candidates, *others]}
     # A column that is titled as the label gives way only to one with respiratory events.
@@ -141,6 +161,13 @@ def _labels(table: Table, used: set[int | None]) -> list[int]:
         key=lambda column: (column in titled and scores[column][1] > 0, scores[column]),
         reverse=True,
     )
+
+
+def _names_events(table: Table, column: int) -> bool:
+    """As against the stage or the position in which they happened."""
+    cells = {cell for cell in table.examples(column) if len(cell.strip()) > 1}
+    types = {classify(text_of(cell), table.options.labels) for cell in cells}
+    return bool(types - {None, *STAGES, *POSITIONS})
 
 
 def _score(table: Table, column: int) -> tuple[int, int, int]:

@@ -9,12 +9,13 @@ from xml.etree.ElementTree import Element
 from osa.errors import InputError
 from osa.events import Event
 from osa.formats import limits
-from osa.formats.events.rows import EPOCH_S, EventsFile, understand
+from osa.formats.events.rows import EventsFile, understand
 from osa.formats.files import Source, quoted
 from osa.formats.names import plain
 from osa.formats.options import ReadOptions
 from osa.formats.tables.numbers import NumberReader
 from osa.formats.tables.stamps import read_clock
+from osa.formats.tables.times import EPOCH_S
 from osa.formats.text import open_text
 
 _CODE_PAGES = rb"windows-125[0-8]|iso-8859-(?:[2-9]|1[3-6])|shift_jis|gbk|gb2312|big5"

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from osa import intervals
+from osa.aasm import SHORTEST_S
 from osa.errors import InputError
-from osa.events import RESPIRATORY_TYPES
+from osa.events import RESPIRATORY_TYPES, Event
 from osa.formats.alignment import align, apart, signed
 from osa.formats.clock import DAY_S, Clock
 from osa.formats.events.reading import read_events_file
@@ -20,7 +21,7 @@ _LISTED = 20
 
 
 def read_one_night(path: PathLike, options: ReadOptions) -> EventsFile:
-    """A file that is fit to be scored, with a warning of whatever will not count."""
+    """The events of a single night, with a warning of whatever will not count."""
     file = read_events_file(path, options)
     if file.records:
         raise FileError(
@@ -37,11 +38,22 @@ def read_one_night(path: PathLike, options: ReadOptions) -> EventsFile:
             path, f"labels left out: {listed(file.left_out)}. To count one, give --label LABEL=TYPE"
         )
     events = intervals.of_type(file.rows, *RESPIRATORY_TYPES)
-    if instants := sum(event.duration_s == 0 for event in events):
-        warn(path, f"{instants} respiratory event(s) have no length, and so can overlap nothing")
     if repeats := len(events) - len(Counter(events)):
         warn(path, f"{repeats} respiratory event(s) repeat another row, and are counted again")
     return file
+
+
+def read_for_scoring(path: PathLike, options: ReadOptions) -> EventsFile:
+    """A mere mark could overlap nothing, so it gets the least length that an event can have."""
+    file = read_one_night(path, options)
+    if marks := sum(map(_is_mark, file.rows)):
+        warn(path, f"{marks} event(s) have no length, and were taken to last {SHORTEST_S:g} s")
+    rows = [replace(row, duration_s=SHORTEST_S) if _is_mark(row) else row for row in file.rows]
+    return replace(file, rows=rows)
+
+
+def _is_mark(row: Event) -> bool:
+    return row.type in RESPIRATORY_TYPES and not row.duration_s
 
 
 def listed(counts: Mapping[str, int]) -> str:

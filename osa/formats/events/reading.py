@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from osa import intervals
 from osa.errors import InputError
-from osa.events import Event
+from osa.events import RESPIRATORY_TYPES, Event
 from osa.formats.edf.reading import EdfFile, is_edf
 from osa.formats.events.from_table import read_table
 from osa.formats.events.from_xml import is_xml, read_xml
@@ -49,4 +50,11 @@ def read_annotations(file: EdfFile, options: ReadOptions) -> EventsFile:
     """A position or stage that is a mere mark lasts until the next."""
     rows = [replace(row, duration_s=row.duration_s or math.nan) for row in file.annotations]
     with blaming(file.name):
-        return understand(EventsFile(rows, file.clock, file.duration_s or None), options)
+        found = understand(EventsFile(rows, file.clock, file.duration_s or None), options)
+    if file.is_resmed and intervals.of_type(found.rows, *RESPIRATORY_TYPES):
+        warn(
+            file.name,
+            "its times were taken as onsets, as EDF+ defines them, but ResMed's machines are said "
+            "to mark an event at its end. To score it so, move it earlier with --offset",
+        )
+    return found

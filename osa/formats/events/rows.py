@@ -14,8 +14,8 @@ from osa.formats.clock import DAY_S, Clock
 from osa.formats.events.labels import TYPES, classify
 from osa.formats.files import warn
 from osa.formats.options import ReadOptions
+from osa.formats.tables.times import EPOCH_S
 
-EPOCH_S = 30.0
 # No night's typical apnea is longer. More means milliseconds or samples.
 _LONGEST_MEDIAN_S = 1000.0
 

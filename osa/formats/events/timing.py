@@ -7,14 +7,13 @@ import numpy as np
 
 from osa.errors import InputError
 from osa.formats import limits
-from osa.formats.clock import DAY_S, Clock
+from osa.formats.clock import DAY_S, HOUR_S, Clock
 from osa.formats.events.columns import Columns
-from osa.formats.events.rows import EPOCH_S
 from osa.formats.files import quoted, warn
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.stamps import split_range
 from osa.formats.tables.table import Table
-from osa.formats.tables.times import Seconds, TimeReader, stated_start
+from osa.formats.tables.times import EPOCH_S, Seconds, TimeReader, stated_start
 
 # Clock times are often cut to whole seconds, at both ends.
 _AGREEMENT_S = 2.0
@@ -57,11 +56,14 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
     dates = None if columns.date is None else rows.column(columns.date)
     reader = TimeReader(table, columns.onset)
     onsets_s = _read(reader, onsets, rows, dates, required=True)
-    if table.headings[columns.onset].role == "epoch" and reader.zero is None:
-        onsets_s = (onsets_s - min(1, onsets_s.min())) * EPOCH_S
     durations_s = _durations(
         table, columns, rows, _ends(table, columns, rows, reader, onsets_s, ends)
     )
+    if reader.counts_epochs:
+        # Epochs are numbered from 1, unless there is an epoch 0.
+        onsets_s = onsets_s - min(EPOCH_S, onsets_s.min())
+    if reader.lacks_hours and not table.options.time_unit:
+        _check_hours_were_not_lost(onsets_s, rows)
     if reader.zero is None:
         clock = _clock_beside(table, columns, rows, onsets_s) or stated_start(table)
         timing = Timing(onsets_s, durations_s, clock, False, reader.is_numeric and not reader.unit)
@@ -178,6 +180,15 @@ def _on_the_clock(timing: Timing, table: Table, start_row: int | None) -> Timing
     first_s = float(onsets_s.min() if start_row is None else onsets_s[start_row])
     onsets_s = (onsets_s - first_s).round(6)
     return Timing(onsets_s, timing.durations_s, zero.later(first_s), start_row is None)
+
+
+def _check_hours_were_not_lost(onsets_s: Seconds, rows: Rows) -> None:
+    if onsets_s.max() < HOUR_S and (back := np.flatnonzero(np.diff(onsets_s) < -HOUR_S / 2)).size:
+        raise rows.error(
+            int(back[0]) + 1,
+            "the minutes start again, as when a spreadsheet has dropped the hours. Use the file "
+            "as it was exported, or give --time-unit mm:ss if it lasts under an hour",
+        )
 
 
 def _check_24_hours(times_s: Seconds, zero: Clock) -> None:

@@ -1,5 +1,6 @@
 """Sensor data in a text table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from osa.formats.sensors.channels import Channels, Kinds
 from osa.formats.sensors.sampling import to_signal
 from osa.formats.sensors.series import Series, read_series
 from osa.formats.tables.table import Table
-from osa.recording import Recording, Signal
+from osa.recording import Recording, Samples, Signal
 
 
 def has_sensors(table: Table) -> bool:
@@ -30,7 +31,10 @@ def read_table(table: Table, kinds: Kinds) -> Channels:
         if "spo2" in kinds:
             raise table.lacks("SpO2" if len(kinds) == 1 else "SpO2 or acceleration", "spo2")
         raise table.lacks("acceleration", next(axis for axis in "xyz" if not table.find(axis)))
-    series = _from_its_start(read_series(table, [*axes, *oximeter]), table.source.name)
+    gravity = _gravity_columns(table) if axes else []
+    series = _from_its_start(read_series(table, [*axes, *oximeter, *gravity]), table.source.name)
+    if gravity:
+        series = _with_gravity(series)
     motion, spo2, pulse, name = None, None, None, table.source.name
     if axes:
         motion = motion_signal(replace(series, values=series.values[:, :3]), name)
@@ -50,6 +54,29 @@ def axis_columns(table: Table) -> list[int]:
 
     found = [table.find(axis) for axis in "xyz"]
     return [min(columns, key=rank) for columns in found] if all(found) else []
+
+
+def _gravity_columns(table: Table) -> list[int]:
+    titles = [plain(re.sub(r"[(\[].*", "", each.title)) for each in table.headings]
+    found = [
+        [n for n, title in enumerate(titles) if title.endswith(f"gravity{axis}")] for axis in "xyz"
+    ]
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def _with_gravity(series: Series) -> Series:
+    """The last three columns are gravity. They are added to the first three if those lack it."""
+    times_s, values, gravity = series.times_s, series.values[:, :-3], series.values[:, -3:]
+    known = ~np.isnan(gravity).any(axis=1)
+    if known.any() and _magnitude(values[:, :3]) < _magnitude(gravity) / 20:
+        for axis in range(3):
+            values[:, axis] += np.interp(times_s, times_s[known], gravity[known, axis])
+    return replace(series, values=values)
+
+
+def _magnitude(rows: Samples) -> float:
+    lengths = np.hypot.reduce(rows[~np.isnan(rows).any(axis=1)], axis=1)
+    return float(np.median(lengths)) if len(lengths) else np.inf
 
 
 def axis_unit(table: Table) -> str | None:

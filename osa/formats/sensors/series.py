@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from osa.errors import InputError
 from osa.formats import limits
-from osa.formats.clock import DAY_S, Clock
+from osa.formats.clock import DAY_S, HOUR_S, Clock
 from osa.formats.files import quoted, warn
 from osa.formats.tables.block import Block
 from osa.formats.tables.numbers import is_missing
@@ -21,7 +21,6 @@ _Timed = tuple[Seconds, NDArray[np.float64]]
 
 _CELL_UNITS = r"%|bpm|/min|g|m/s\^?2"
 _RATE_KEYS = ("samplerate", "samplingrate", "samplingfrequency", "sampleratehz", "samplingratehz")
-_HOUR_S = 3600.0
 # What a spreadsheet leaves of a Unix time.
 _ROUNDED = re.compile(r"\d[.,]?\d{0,8}[eE]\+\d+")
 
@@ -52,6 +51,8 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     times_s, values = _Rows(table, columns).read(reader, column)
     if not reader.is_numeric and reader.kind != "elapsed":
         _follow_the_clock(times_s, reader, table.source.name)
+    if reader.lacks_hours and times_s.max() < HOUR_S:
+        _restore_hours(times_s, table.source.name)
     times_s, values = _in_order(times_s, values)
     clock, is_unit_assumed = reader.zero, reader.is_numeric and reader.unit is None
     if reader.is_time_of_day and reader.kind is None and times_s[0] == 0:
@@ -176,15 +177,24 @@ def _follow_the_clock(times_s: Seconds, reader: TimeReader, name: str) -> None:
         corrections_s = -DAY_S * np.rint(steps_s / DAY_S)
     else:
         # Some programs write the date of the evening on every row.
-        corrections_s = np.where(np.abs(steps_s + DAY_S) < _HOUR_S, DAY_S, 0.0)
+        corrections_s = np.where(np.abs(steps_s + DAY_S) < HOUR_S, DAY_S, 0.0)
     usual_s = float(np.median(steps_s)) if len(steps_s) else 0.0
     if reader.zero and not reader.zero.has_zone:
-        for row in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - _HOUR_S) <= usual_s):
-            hour, past_s = divmod((times_s[row + 1]) % DAY_S, _HOUR_S)
+        for row in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - HOUR_S) <= usual_s):
+            hour, past_s = divmod((times_s[row + 1]) % DAY_S, HOUR_S)
             if 1 <= hour <= 4 and past_s <= max(usual_s, 1):
-                corrections_s[row] -= _HOUR_S * np.sign(steps_s[row])
+                corrections_s[row] -= HOUR_S * np.sign(steps_s[row])
                 warn(name, f"took the jump to {hour:02.0f}:00 for a clock change")
     times_s[1:] += np.cumsum(corrections_s)
+
+
+def _restore_hours(times_s: Seconds, name: str) -> None:
+    """Spreadsheets save 23:59:58.5 as 59:58.5."""
+    turns = np.diff(times_s) < 60 - HOUR_S
+    if turns.any():
+        warn(name, "its times have lost their hours, so they are counted from the first row")
+        times_s[1:] += np.cumsum(turns) * HOUR_S
+        times_s -= times_s[0]
 
 
 def _in_order(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:

@@ -33,25 +33,30 @@ _MONTHS = (
 )
 _FILLER = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|t|at|st|nd|rd|th|de")
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-_LONGEST_CHARACTERS = 60
+_LONGEST_CHARACTERS = 100
+_PACKED = re.compile(r"((?:19|20)\d{6})[t_ -]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)(?!\d)", re.ASCII)
+_HALF_IN_FRONT = re.compile(r"(?:(上午|午前|오전)|下午|午後|오후) ?([0-9:.]+)")
 
 
 class Stamp(NamedTuple):
-    """A cell taken apart. `is_pair` marks `1:30`, given as hours and minutes but maybe less."""
+    """A cell taken apart.
+
+    `is_pair` marks `1:30`, given as hours and minutes but maybe less. Neither that nor `1:30.5`
+    is known to have hours.
+    """
 
     date: str
     seconds: float
     zone_s: float | None = None
     is_pair: bool = False
+    has_hours: bool = True
 
 
 def split_stamp(cell: str) -> Stamp | None:
     """The time in a cell, with the rest of it as the date. None where there is no time."""
-    text = cell.strip().lower()
-    if len(text) > _LONGEST_CHARACTERS:
+    if len(cell) > _LONGEST_CHARACTERS:
         return None
-    if not text.isascii():
-        text = " ".join(text.split())
+    text = _usual_spelling(cell.strip().lower())
     found = _COLON_TIME.search(text) or _DOTTED_TIME.search(text)
     if not found or (found.re is _DOTTED_TIME and not found[3]):
         # Spreadsheets write midnight as the date alone.
@@ -65,7 +70,8 @@ def split_stamp(cell: str) -> Stamp | None:
     if short_fraction:
         total_s = total_s / 60 + float(f"0.{short_fraction}")
     is_pair = not (seconds or short_fraction or half or date)
-    return Stamp(date, total_s, _zone_s(zone) if zone else None, is_pair)
+    has_hours = not (is_pair or short_fraction)
+    return Stamp(date, total_s, _zone_s(zone) if zone else None, is_pair, has_hours)
 
 
 def read_date(text: str, order: DateOrder | None = None) -> dict[DateOrder, datetime]:
@@ -110,6 +116,16 @@ def split_range(cell: str) -> tuple[str, str] | None:
         r"(.{5,50}?)\s*[-\u2013]\s*(\d\d?:\d\d:\d\d[.,\d]*(?: ?[AP]M)?)", cell.strip()
     )
     return (found[1], found[2]) if found and ":" in found[1] and is_stamp(found[1]) else None
+
+
+def _usual_spelling(text: str) -> str:
+    """For `20250304T235800`, `下午11:58:00`, and JavaScript's name of the zone in brackets."""
+    if packed := _PACKED.match(text):
+        return packed.expand(r"\1 \2:\3:\4") + text[packed.end() :]
+    if not text.isascii():
+        spaced = " ".join(text.split())
+        text = _HALF_IN_FRONT.sub(lambda half: f" {half[2]} {'am' if half[1] else 'pm'}", spaced)
+    return re.sub(r"(gmt[+-][0-9]{4}) \(.*\)", r"\1", text) if text.endswith(")") else text
 
 
 def _date(parts: dict[str, str]) -> datetime | None:

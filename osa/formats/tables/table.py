@@ -41,7 +41,7 @@ class Table:
         self.numbers = NumberReader(self.layout.delimiter, mark)
         first = next(self.blocks(), Block(self.layout, 1, [])).rows
         self.numbers.learn(cell for row in first for cell in row)
-        self.sample = list(islice((row for row in first if any(map(is_value, row))), 200))
+        self.sample = list(islice(filter(_is_typical, first), 200))
 
     @property
     def headings(self) -> Sequence[Heading]:
@@ -91,6 +91,11 @@ class Table:
             while taken := _whole_rows(lines, self.layout.delimiter, number):
                 yield Block(self.layout, number, taken)
                 number += len(taken)
+
+
+def _is_typical(row: Sequence[str]) -> bool:
+    """Audacity gives a label's frequencies a row of their own, which starts with a backslash."""
+    return any(map(is_value, row)) and row[0] != "\\"
 
 
 def _whole_rows(lines: Iterator[str], delimiter: str, first_line: int) -> list[str]:

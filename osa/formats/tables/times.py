@@ -27,6 +27,7 @@ from osa.formats.tables.table import Table
 
 Seconds = NDArray[np.float64]
 
+EPOCH_S = 30.0
 UNITS_S = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 # From 2000 to 2096. No recording counts this far from its own start, in whichever unit.
 _UNIX_S = (9.4e8, 4e9)
@@ -66,13 +67,9 @@ class TimeReader:
         self._table, self._is_length = table, is_length
         self.title, heading = table.title(column), table.headings[column]
         examples = table.examples(column)[:20]
-        stamps = [
-            cell
-            for cell in examples
-            if ":" in cell or (is_stamp(cell) and not cell.strip().isdigit())
-        ]
-        self.is_numeric = len(stamps) <= len(examples) / 2
-        self.unit = heading.unit or table.options.time_unit
+        self.is_numeric = sum(map(_is_spelt_time, examples)) <= len(examples) / 2
+        self.unit = "epochs" if heading.role == "epoch" else heading.unit or table.options.time_unit
+        self.lacks_hours = False
         says_elapsed = re.search("elapsed|relative|offset", plain(heading.title))
         self.kind = "elapsed" if is_length or says_elapsed else table.options.times
         self.zero: Clock | None = None
@@ -81,6 +78,11 @@ class TimeReader:
         self._first_dates: dict[DateOrder, datetime] = {}
         self._days: dict[str, float] = {}
         self._zone_s: float | None = None
+
+    @property
+    def counts_epochs(self) -> bool:
+        """A large "epoch" is a Unix time instead."""
+        return self.is_numeric and self.unit == "epochs" and self.zero is None
 
     @property
     def is_time_of_day(self) -> bool:
@@ -116,7 +118,8 @@ class TimeReader:
         first = float(numbers[0])
         if self.kind != "elapsed":
             for unit in ("s", "ms", "us", "ns"):
-                if self.unit in (None, unit) and _UNIX_S[0] < first * UNITS_S[unit] < _UNIX_S[1]:
+                is_possible = self.unit in (None, "epochs", unit)
+                if is_possible and _UNIX_S[0] < first * UNITS_S[unit] < _UNIX_S[1]:
                     self._origin, self.zero = first, Clock.from_unix(first * UNITS_S[unit])
                     return UNITS_S[unit]
             if self.unit is None and _is_spreadsheet_date(numbers):
@@ -127,11 +130,14 @@ class TimeReader:
             if self._table.options.rate_hz is None:
                 raise InputError(f"{self.title} counts samples. Give their rate with --rate")
             return 1 / self._table.options.rate_hz
-        return UNITS_S.get(self.unit or "s", 1.0)
+        return EPOCH_S if self.counts_epochs else UNITS_S.get(self.unit or "s", 1.0)
 
     def _seconds(self, stamp: Stamp, date: str) -> float:
         if stamp.is_pair and not date:
             return stamp.seconds * self._pair_scale(stamp)
+        if not stamp.has_hours and not date:
+            self.kind, self.lacks_hours = "elapsed", True
+            return stamp.seconds
         if date not in self._days:
             self._days[date] = self._day(date) if date else 0.0
         if (self._first_dates and not date) or (self._is_length and date):
@@ -176,6 +182,11 @@ class TimeReader:
             )
         self._first_dates = {each: firsts[each] for each in near}
         return float(next(iter(near.values())))
+
+
+def _is_spelt_time(cell: str) -> bool:
+    """Eight digits may be a date or a count, but fourteen that make a date and a time are one."""
+    return ":" in cell or (is_stamp(cell) and not re.fullmatch(r"[0-9]{8}", cell.strip()))
 
 
 def _is_spreadsheet_date(numbers: Seconds) -> bool:

@@ -45,3 +45,22 @@ def test_score_prints_one_entry_as_json(cli, write):
 def test_a_duration_shorter_than_the_events_is_refused():
     with pytest.raises(ValueError, match="bare number is seconds"):
         bench.score([Event(100, 20)], [], duration_s=8)
+
+
+def test_an_event_without_a_length_is_scored_as_the_shortest_there_can_be(write):
+    marks = write("d.csv", "onset,duration,type\n31,0,H\n119,0,H\n")
+    with pytest.warns(UserWarning, match="2 event.s. have no length, and were taken to last 10 s"):
+        entry = bench.score(write("r.csv", REFERENCE), marks)
+    assert (entry.tp, entry.fp) == (1, 1)
+
+
+@pytest.mark.parametrize(("minutes", "is_short"), [(30, True), (241, False)])
+def test_a_recording_too_short_for_an_ahi_says_so(write, minutes, is_short):
+    ring = write("ring.csv", "time,spo2\n" + "".join(f"{4 * n},96\n" for n in range(15 * minutes)))
+    notes = bench.detect(spo2=ring, detectors="oximetry").notes
+    assert ["moves the AHI by 2.0" in note for note in notes] == [True] * is_short
+
+
+def test_detect_says_how_far_breathing_tilts_the_phone(fixtures):
+    found = bench.detect(accel=fixtures / "inputs/accel-plain.csv", detectors="accelerometer")
+    assert "tilts the chest by 0.6 degrees" in found.notes[0]

@@ -20,3 +20,8 @@ def test_a_file_is_replaced_only_when_asked(cli, fixtures, write):
     assert (cli(*words).status, mine.read_text()) == (2, "mine")
     assert cli(*words, "--force").status == 0
     assert mine.read_text().startswith("40.0")
+
+
+def test_a_file_is_never_converted_onto_itself(cli, write):
+    mine = write("a.csv", text := "start,end,type\n40,60,OA\n70,80,RERA\n")
+    assert (cli("convert", mine, "-o", mine, "--force").status, mine.read_text()) == (2, text)

@@ -21,6 +21,8 @@ from osa.formats.names import heading
         ("SpO2.1s", "spo2", None),
         ("Oxygen Level", "spo2", None),
         ("Pulse Rate(bpm)", "pulse", "bpm"),
+        ("Phone timestamp", "time", None),
+        ("Pulsfrequenz", "pulse", None),
         ("gFx", "x", "g"),
         ("acc_y_mg", "y", "mg"),
         ("Acceleration z (m/s^2)", "z", "m/s2"),

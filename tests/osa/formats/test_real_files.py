@@ -67,7 +67,9 @@ def test_a_table_of_25_nights(real):
 
 def test_discontinuous_edf_from_a_cpap_machine(real):
     counts = {"central_apnea": 4, "obstructive_apnea": 1, "hypopnea": 2}
-    assert summarise(real / "edf/resmed-EVE.edf")["events"] == counts
+    with pytest.warns(InputWarning, match="ResMed.*--offset"):
+        summary = summarise(real / "edf/resmed-EVE.edf")
+    assert (summary["events"], summary["rows_span_s"]) == (counts, [1752, 16629])
     spo2 = summarise(real / "edf/resmed-SA2.edf")["channels"][0]
     assert (spo2["kind"], spo2["median"], spo2["missing_fraction"]) == ("spo2", None, 1)
 

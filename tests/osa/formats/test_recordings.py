@@ -67,3 +67,11 @@ def test_lying_on_a_side_asks_how_the_phone_lay_until_that_is_said(save):
     path = save(["time,x,y,z", "0,9.8,0,0", "0.1,9.8,0,0"])
     assert "--phone top-head" in read(accel=path).notes[0]
     assert read(ReadOptions(phone="top-feet"), accel=path).notes == []
+
+
+def test_times_that_begin_long_after_0_are_pointed_out_beside_another_file(inputs, save):
+    late = save(["time,x,y,z", "300,0,0,9.8", "300.1,0,0,9.8"])
+    files = {"accel": late, "spo2": inputs / "spo2-plain.csv"}
+    with pytest.warns(InputWarning, match="--offset accel=-300.000s"):
+        assert read(**files).recording.acceleration.start_s == 300
+    assert read({"accel": ReadOptions(offset_s=-300)}, **files).recording.acceleration.start_s == 0

@@ -1,3 +1,4 @@
+import shutil
 import struct
 from concurrent.futures import ThreadPoolExecutor
 
@@ -181,3 +182,6 @@ def test_a_jump_in_the_timestamps_is_a_gap_and_shifts_nothing(tmp_path):
         audio = read_audio(tmp_path / "a.mka")
     assert audio.gaps == (Span(1, 2),)
     np.testing.assert_array_equal(audio.read(2, 4), np.r_[0 * RAMP, RAMP])
+    parts = [shutil.copy(tmp_path / "a.mka", tmp_path / f"{number}.mka") for number in (1, 2)]
+    with pytest.warns(InputWarning, match="missing"):
+        assert read_audio(parts).gaps == (Span(1, 2), Span(5, 2))

@@ -89,6 +89,13 @@ def test_a_flat_signal_does_not_spoil_the_others(save):
         read_signals(path)
 
 
+def test_a_cpap_machines_marks_stay_where_they_are_with_a_warning(save):
+    whole = edf(signal("Crc16", [0] * 40), annotations=[edfio.EdfAnnotation(20, 12, "OA")])
+    with pytest.warns(InputWarning, match="mark an event at its end"):
+        events = read_events(save(whole.replace(b"X X X      ", b"X X X SRN=1")))
+    assert events == [Event(20, 12, "obstructive_apnea")]
+
+
 def test_plain_edf_is_not_taken_for_a_night_without_events(save):
     with pytest.raises(InputError, match="plain EDF, which holds no events"):
         read_events(save(edf(signal("SpO2", [96]))))

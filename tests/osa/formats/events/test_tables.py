@@ -40,6 +40,9 @@ LAYOUTS = {
     ],
     "elapsed time": ["Elapsed time,Duration,Event", "0:00:40,0:20.5,OA", "0:21:40,0:16,H"],
     "onset and offset": ["onset,offset,label", "40,60.5,OA", "1300,1316,H"],
+    "German units": ["Beginn (Sek);Dauer (Sekunden);Ereignis", "40;20,5;OA", "1300;16;H"],
+    "minutes and tenths": ["start,end,type", "0:40.0,1:00.5,OA", "21:40.0,21:56.0,H"],
+    "no header, and a stage first": ["40,20.5,N2,OA", "1300,16,REM,H"],
     "a comment": ["onset,duration,type", "40,20.5,OA", "# 50,10,OA", "1300,16,H"],
 }
 

@@ -158,3 +158,10 @@ def test_a_pause_in_phyphox_is_a_gap(tmp_path):
 def test_archives_that_are_no_export_are_explained(tmp_path, members, message):
     with pytest.raises(InputError, match=message):
         read_acceleration(zipped(tmp_path / "a.zip", members))
+
+
+@pytest.mark.parametrize(("name", "z"), [("userAcceleration", 0.01), ("acceleration", 1.01)])
+def test_gravity_in_its_own_columns_is_added_only_where_it_is_lacking(save, name, z):
+    header = f"time,gravity.x,gravity.y,gravity.z,{name}.x,{name}.y,{name}.z"
+    motion = read_acceleration(save([header, *(f"{n / 10},0,0,1,0,0,{z}" for n in range(9))]))
+    assert motion.values[0].tolist() == pytest.approx([0, 0, 1.01 * G])

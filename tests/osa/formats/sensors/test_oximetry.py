@@ -38,6 +38,7 @@ LAYOUTS = {
     "units in cells": ["t;SpO2", *(f"{n} s;{value},0 %" for n, value in enumerate(VALUES))],
     "a rate above bare values": ["Signal Type: SpO2", "Sample Rate: 1", "Data:", *map(str, VALUES)],
     "a summary above": ["Name,Ann", "Date,4/3/25", "Min SpO2,Time below 90", "90,0", *timed("%X")],
+    "date and time in 14 digits": timed("%Y%m%d%H%M%S"),
     "a closing row": [*timed("%H:%M:%S"), "", "Collection Halted,"],
 }
 
@@ -137,3 +138,9 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(save, lines, advice
 def test_what_cannot_be_a_night_is_refused(save, rows, message):
     with pytest.raises(InputError, match=message):
         read_spo2(save(["time,spo2", *rows]))
+
+
+def test_times_whose_hours_a_spreadsheet_dropped_count_on(save):
+    with pytest.warns(InputWarning, match="lost their hours"):
+        spo2 = read_spo2(save(timed("%M:%S.0")))
+    assert (spo2.start_s, spo2.rate_hz, spo2.values.tolist()) == (0, 1, VALUES)

@@ -1,0 +1,31 @@
+import pytest
+
+from osa import InputError
+from osa.formats.events.reading import read_events_file
+from osa.formats.options import ReadOptions
+
+
+def spans(path, **options):
+    file = read_events_file(path, ReadOptions(**options))
+    return [(row.onset_s, row.duration_s) for row in file.known]
+
+
+def test_epochs_count_from_1_and_a_length_may_be_in_epochs_too(save):
+    path = save(["Epoch,Length (epochs),Stage", "1,2,W", "3,4,N2"])
+    assert spans(path) == [(0, 60), (60, 120)]
+
+
+def test_an_epoch_number_after_the_onset_is_not_taken_for_a_length(save):
+    lines = [
+        "23:56:40,12,Stage 2,Obstructive Apnea,0:20.5,90,5,Supine",
+        "23:58:10,15,Stage 2,Hypopnea,0:16.0,92,3,Supine",
+        "0:17:40,54,REM,Hypopnea,1:02.0,91,4,Left",
+    ]
+    assert spans(save(lines)) == [(0, 20.5), (90, 16), (1260, 62)]
+
+
+def test_times_whose_hours_a_spreadsheet_dropped_are_refused(save):
+    path = save(["start,duration,type", "56:40.0,20,OA", "01:30.0,14,CA"])
+    with pytest.raises(InputError, match=r"line 3: the minutes start again.*--time-unit mm:ss"):
+        spans(path)
+    assert spans(path, time_unit="mm:ss") == [(3400, 20), (90, 14)]
