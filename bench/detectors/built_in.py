@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bench.detectors.base import Detector, Offer
-from bench.detectors.findings import describe_crash
+from bench.detectors.failures import describe_crash
 from bench.errors import DetectorError, RigError
 from bench.nights.channels import watched
 from bench.stamps import paths_in

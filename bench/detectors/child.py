@@ -4,7 +4,7 @@ import inspect
 import os
 import pickle
 import sys
-import sysconfig
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
@@ -13,7 +13,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from bench.detectors.findings import as_findings, describe_crash
+from bench.detectors.failures import describe_crash, in_library
+from bench.detectors.findings import as_findings
 from bench.errors import DetectorError
 from osa.errors import suggest
 from osa.events import Span
@@ -61,6 +62,8 @@ def main() -> None:
     except Exception as error:
         reply = Reply(problem=describe_crash(error))
     (folder / REPLY_FILE).write_bytes(pickle.dumps(reply))
+    if sum(not thread.daemon for thread in threading.enumerate()) > 1:
+        os._exit(0)  # Python would wait for a thread that the function left running
 
 
 def option_names(signature: inspect.Signature) -> tuple[str, ...] | None:
@@ -116,6 +119,8 @@ def _import_file(path: Path) -> ModuleType:
 
 
 def _import_module(name: str) -> ModuleType:
+    if name.startswith(".") or "/" in name:
+        raise _NotFoundError(f"'{name}' is no module's name. A file's name ends in .py")
     try:
         return import_module(name)
     except ModuleNotFoundError as error:
@@ -141,12 +146,11 @@ def _users_files(opened: set[str], module: str, workplace: Path) -> frozenset[Pa
     imported = {name: getattr(it, "__file__", None) for name, it in list(sys.modules.items())}
     package = module.partition(".")[0]
     own = {Path(file) for name, file in imported.items() if file and name.split(".")[0] == package}
-    libraries = [sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib")]
-    elsewhere = [*libraries, str(workplace), "/proc", "/sys"]
+    elsewhere = [workplace, "/proc", "/sys"]
     paths = {Path(file).absolute() for file in (*opened, *imported.values()) if file}
     return frozenset(
         path
         for path in paths
-        if path in own or not any(map(path.is_relative_to, elsewhere))
+        if path in own or not (in_library(path) or any(map(path.is_relative_to, elsewhere)))
         if path.is_file() and path.parent.name != "__pycache__"
     )

@@ -1,5 +1,6 @@
 """From what the user wrote to detectors."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,9 +20,7 @@ Choices = Choice | Sequence[Choice] | Mapping[str, Choice]
 
 ENTRY_POINT_GROUP = "osa_bench.detectors"
 PARAMETER_PREFIX = "detectors."
-DEFAULTS = tuple(
-    name for name in ("oximetry", "entropy", "accelerometer", "fusion") if name in NAMES
-)
+DEFAULTS = ("oximetry", "entropy", "accelerometer", "fusion")
 _NAME = r"[A-Za-z0-9_][\w-]{0,63}"
 
 
@@ -66,8 +65,10 @@ def scenario_overrides(overrides: Mapping[str, object]) -> dict[str, object]:
 def _named(choices: Choices) -> list[tuple[str | None, Choice]]:
     if isinstance(choices, Mapping):
         return list(choices.items())
+    if isinstance(choices, str) or callable(choices) or not isinstance(choices, Iterable):
+        choices = [choices]
     named: list[tuple[str | None, Choice]] = []
-    for choice in [choices] if isinstance(choices, str) or callable(choices) else choices:
+    for choice in choices:
         match = re.fullmatch(f"({_NAME})=(.+)", choice, re.S) if isinstance(choice, str) else None
         pair = (match[1], match[2]) if match else (None, choice)
         pairs = [(None, name) for name in NAMES] if choice == "all" else [pair]
@@ -78,13 +79,16 @@ def _named(choices: Choices) -> list[tuple[str | None, Choice]]:
 def _parse(choice: Choice) -> BuiltIn | Command | GivenFunction | NamedFunction:
     if callable(choice):
         return GivenFunction(getattr(choice, "__name__", type(choice).__name__), choice)
+    if not isinstance(choice, str):
+        raise InputError(f"detector {choice!r}: expected a function, or text as --detector takes")
     if choice.lower() in NAMES:
         return BuiltIn(choice.lower(), choice.lower())
     if choice.startswith(PREFIX):
         return Command.parse(choice)
     module, _, function = choice.rpartition(":")
     if module and function:
-        place = str(Path(module).absolute()) if module.endswith(".py") else module
+        file = Path(os.path.expanduser(module)).absolute()  # noqa: PTH111 (never raises)
+        place = str(file) if module.endswith(".py") else module
         return NamedFunction.locate(function, choice, place, function)
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if choice in installed.names:

@@ -4,15 +4,20 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 from bench.detectors.base import Offer
-from bench.detectors.findings import as_findings, with_output
+from bench.detectors.failures import with_output
+from bench.detectors.findings import as_findings
 from bench.detectors.process import run_process
+from bench.detectors.sources import program_files
 from bench.errors import DetectorError
-from osa.errors import InputError
+from osa.errors import InputError, InputWarning
+from osa.events import Span
 from osa.findings import Findings
 from osa.formats.events import read_events
 
@@ -38,6 +43,11 @@ class Command:
                 f"{spec}: the command needs {{out}}, the events file that it writes, "
                 "as in 'cmd:./detect {night} {out}'"
             )
+        if ">{out}" in words or (">", "{out}") in pairwise(words):
+            raise InputError(
+                f"{spec}: no shell runs the command, so > redirects nothing. For a program that "
+                """prints its events: cmd:sh -c 'PROGRAM "$0" > "$1"' {night} {out}"""
+            )
         if shutil.which(words[0]) is None:
             raise InputError(f"{spec}: '{words[0]}' is not a program that can be run")
         script = next((word for word in words[1:] if os.path.isfile(word)), words[0])  # noqa: PTH113
@@ -56,24 +66,25 @@ class Command:
         out = folder / "events.csv"
         values = {**self.parameters, "night": str(folder / "night"), "out": str(out)}
         words = [_PLACEHOLDER.sub(lambda key: values.get(key[1], key[0]), w) for w in self.words]
-        offer.used_files.update(self._files(words, folder))
+        own_words = [word for word in words if str(folder) not in word]
+        offer.used_files.update(program_files(own_words, self.cwd))
         output = run_process(words, cwd=self.cwd, timeout_s=offer.allowed_s)
         try:
             if not out.is_file():
                 raise DetectorError("wrote no events file at {out}")
-            return as_findings(read_events(out), offer.recording.span)
+            return _read(out, offer.recording.span)
         except (InputError, DetectorError) as error:
             problem = str(error).replace(str(out), "{out}")
             raise DetectorError(with_output(problem, output)) from error
 
-    def _files(self, words: list[str], workplace: Path) -> Iterator[Path]:
-        """The program, the files that it is given, and their neighbours of the same kind."""
-        program = shutil.which(words[0]) or words[0]
-        for word in (program, *(word.rpartition("=")[2] for word in words[1:])):
-            path = self.cwd / word
-            if os.path.isfile(path) and not path.is_relative_to(workplace):  # noqa: PTH113
-                yield path
-                yield from path.parent.glob(f"*{path.suffix}") if path.suffix else ()
+
+def _read(out: Path, recorded: Span) -> Findings:
+    """What the reader had to assume goes with the detector's results, as notes."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        findings = as_findings(read_events(out), recorded)
+    assumed = (str(each.message) for each in caught if each.category is InputWarning)
+    return replace(findings, notes=[text.replace(str(out), "{out}") for text in assumed])
 
 
 def _split(spec: str) -> tuple[str, ...]:
@@ -82,6 +93,6 @@ def _split(spec: str) -> tuple[str, ...]:
     if os.name == "nt":
         lexer.escape = ""  # a backslash is part of a path there
     try:
-        return tuple(lexer)
+        return tuple(os.path.expanduser(w) if w.startswith("~/") else w for w in lexer)  # noqa: PTH111
     except ValueError as error:
         raise InputError(f"{spec}: {str(error).lower()}") from error

@@ -13,9 +13,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bench.detectors import child
-from bench.detectors.base import LEAST_TIMEOUT_S, Offer
+from bench.detectors.base import Offer
 from bench.detectors.child import Reply, Request
-from bench.detectors.findings import as_findings, describe_crash, with_output
+from bench.detectors.failures import describe_crash, with_output
+from bench.detectors.findings import as_findings
 from bench.detectors.process import run_process
 from bench.errors import DetectorError
 from bench.nights.channels import from_zero
@@ -23,6 +24,8 @@ from bench.nights.spool import sealed
 from osa.detectors import MissingChannelError
 from osa.errors import InputError, suggest
 from osa.findings import Findings
+
+FIRST_IMPORT_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,9 @@ class NamedFunction:
         found = NamedFunction(name, spec, request, Path.cwd())
         try:
             with TemporaryDirectory() as folder:
-                reply = found._ask(request, Path(folder), LEAST_TIMEOUT_S)
+                reply = found._ask(request, Path(folder), FIRST_IMPORT_S)
         except DetectorError:
-            return found  # it will crash again on each night, where that is reported
+            return found  # if it is more than slow, it will break again on each night
         if reply.not_found:
             raise InputError(f"detector {spec}: {reply.not_found}")
         return replace(found, keys=reply.keys)

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
-from bench.detectors.findings import with_output
+from bench.detectors.failures import with_output
 from bench.errors import DetectorError
 from osa.durations import format_duration
 

@@ -91,7 +91,7 @@ class Limit:
 def parse_limits(texts: Iterable[str], detectors: Collection[str]) -> list[Limit]:
     """A misspelt detector is an error, or its limit could never fail."""
     limits = []
-    for text in texts:
+    for text in [texts] if isinstance(texts, str) else texts:
         try:
             limit = Limit.parse(text)
         except InputError as error:

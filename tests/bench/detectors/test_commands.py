@@ -44,6 +44,7 @@ def test_a_program_sees_two_files_and_no_shell(smoke_night, program, tmp_path, m
         ("pass", "wrote no events file"),
         (f"open(sys.argv[2], 'w').write('{HEADER}soon,20,apnea')", "{out}"),
         (f"open(sys.argv[2], 'w').write('{HEADER}9000,20,apnea')", "outside the recording"),
+        (f"open(sys.argv[2], 'w').write('{HEADER}50,20,apnae')", "Did you mean 'apnea'"),
     ],
 )
 def test_a_failure_shows_the_last_output(smoke_night, program, code, message):
@@ -70,6 +71,7 @@ def test_a_time_out_ends_what_the_program_started(smoke_night, program):
         ("cmd:", "needs {out}"),
         ("cmd:no-such-program {out}", "not a program"),
         ("cmd:'open {out}", "closing quotation"),
+        ("cmd:cat {night} > {out}", "no shell"),
     ],
 )
 def test_a_command_that_cannot_run_is_bad_input(spec, message):

@@ -75,6 +75,8 @@ def test_a_broken_function_is_exit_3_and_the_others_go_on(cli, write, smoke_nigh
     [
         ("absent.py:f", {}, "no file"),
         ("absent.module:f", {}, "no module"),
+        ("./quiet_spells:detect", {}, "ends in .py"),
+        (42, {}, "expected a function"),
         ("quiet_spells.py:detct", {}, "Did you mean 'detect'"),
         ("quiet_spells.py:detect", {"detectors.detect.margin": 1}, "Did you mean 'margin_db'"),
     ],
@@ -93,6 +95,8 @@ def test_a_wrong_name_is_bad_input(examples, monkeypatch, spec, overrides, messa
         [(50, 15, "hypopnea")],
         np.array([[50, 15]]),
         [{"onset": 50, "duration": 15}],
+        [{"onset_s": 50, "duration_s": 15, "type": "Obstructive Apnea"}],
+        Findings([(50, 15)], excluded=[(0, 10)]),
         Findings([Event(np.float32(50), 15)], traces={"x": Signal(np.zeros(3), 1)}),
     ],
 )
@@ -109,10 +113,37 @@ def test_events_may_come_in_plain_forms(smoke_night, returned):
         ([(50, -1)], "not negative"),
         ([(50_000, 15_000)], "outside the recording"),
         (Findings([Event(50, 15, "apnae")]), "Did you mean 'apnea'"),
+        (["45"], "returned '45' as an event"),
+        ([Event(50, 15, "apnea", {"duration": 15})], "a detail 'duration'"),
+        (Findings(measures={"mood": "calm"}), "gave 'calm' as the measure 'mood'"),
+        (Findings(traces={"level": Signal(np.zeros(3), 0)}), "a trace 'level'"),
+        (Findings(traces={"level": [1, 2]}), "a trace 'level'"),
     ],
 )
 def test_malformed_output_is_the_detectors_error(smoke_night, returned, message):
     assert message in bench.run(smoke_night, detectors={"x": lambda r: returned}).errors["x"]
+
+
+def test_one_note_needs_no_list(smoke_night):
+    assert entry(smoke_night, lambda recording: Findings(notes="hello")).notes == ["hello"]
+
+
+def test_a_crash_is_placed_in_the_users_code(smoke_night, write):
+    deep = write("deep.py", "import json\ndef f(recording):\n    json.loads('{')")
+    wrong = write("wrong.py", "\ndef g(:")
+    errors = bench.run(smoke_night, detectors=[f"{deep}:f", f"{wrong}:g"]).errors
+    assert (errors["f"].count("File "), 'deep.py", line 3' in errors["f"]) == (1, True)
+    assert errors["g"] == "raised SyntaxError: invalid syntax (wrong.py, line 2)"
+
+
+def test_a_thread_left_running_is_not_waited_for(smoke_night, write):
+    code = """
+        import threading, time
+        def find(recording):
+            threading.Thread(target=time.sleep, args=[600]).start()
+            return [(50, 15)]
+    """
+    assert entry(smoke_night, f"{write('mine.py', code)}:find", timeout_s=60).tp == 1
 
 
 def test_nothing_that_a_function_is_given_leads_to_the_truth():

@@ -1,5 +1,7 @@
 import csv
 import json
+import shlex
+import sys
 import time
 
 import pytest
@@ -120,6 +122,20 @@ def test_a_change_to_a_file_that_the_detector_reads_is_seen(suite, write, tmp_pa
             model.write_text(onset_s)
             time.sleep(0.05)
         found.append(bench.sweep(path, **options).detectors["find"].tp)
+    assert (found, len(ran)) == ([1, 1, 0], 2)
+
+
+def test_a_change_to_code_that_a_program_calls_is_seen(suite, write, tmp_path, ran, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = "import sys\nopen(sys.argv[1], 'w').write('onset,duration,type\\n{},25,apnea')"
+    write("mine/method.py", code.format(40))
+    command = f"own=cmd:{shlex.quote(sys.executable)} -B -S -m mine.method {{out}}"
+    path, found = suite(), []
+    for onset_s in (None, None, 215):
+        if onset_s:
+            write("mine/method.py", code.format(onset_s))
+        time.sleep(0.05)
+        found.append(bench.sweep(path, output="out", detectors=command, jobs=1).detectors["own"].tp)
     assert (found, len(ran)) == ([1, 1, 0], 2)
 
 
