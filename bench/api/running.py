@@ -76,6 +76,7 @@ def run(
             capture = capturing.through_hardware(night, equipment, folder, progress, operator)
         if events:
             capture = capturing.with_events(capture, night, Path(source), Path(events))
+            rig_name = "recording"
         evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name, limits=required)
         if output is not None:
             progress("report", 0)

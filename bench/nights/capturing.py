@@ -9,12 +9,12 @@ from pathlib import Path
 from shutil import rmtree
 
 from bench.nights.channels import write_channels
-from bench.nights.folder import MANIFEST_FILE, write_truth
+from bench.nights.folder import MANIFEST_FILE, StoredNight, write_truth
 from bench.nights.opening import OpenNight
 from bench.output import unused_path
 from bench.progress import Progress
-from bench.rigs.capture import Capture
-from bench.rigs.instrument import Operator
+from bench.rigs.capture import Capture, lost_by
+from bench.rigs.instrument import Contribution, Operator
 from bench.rigs.schema import Rig
 from osa.errors import InputError
 
@@ -28,16 +28,13 @@ def in_software(night: OpenNight) -> Capture:
 def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress) -> Capture:
     """A sound file, an accelerometer export, or one of each."""
     from bench.devices.motion import phone
-    from bench.rigs.recorded import from_file
 
     exports = [path for path in paths if phone.is_export(path)]
     sounds = [path for path in paths if path not in exports]
     if max(len(exports), len(sounds)) > 1:
         raise InputError("--recording takes one sound file and one accelerometer export at most")
     progress("lining up", 0)
-    heard = (
-        from_file(sounds[0], night.stimulus(), night.recording) if sounds else in_software(night)
-    )
+    heard = _from_sound(night, sounds[0]) if sounds else in_software(night)
     if not exports:
         return heard
     played = phone.Played(night.manifest.duration_s, night.chest_tilt(), night.truth.positions)
@@ -54,12 +51,22 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
     )
 
 
+def _from_sound(night: OpenNight, path: Path) -> Capture:
+    from bench.rigs.recorded import from_file, was_played_at_true_levels
+
+    true_levels = isinstance(night, StoredNight) and was_played_at_true_levels(night.folder)
+    return from_file(path, night.stimulus(), night.recording, true_levels=true_levels)
+
+
 def with_events(capture: Capture, night: OpenNight, folder: Path, path: Path) -> Capture:
     """With an app's exported events beside whatever else was captured."""
     from bench.rigs.recorded import from_events
 
-    app = from_events(path, folder, night.recording, night.manifest.duration_s)
-    return replace(capture, findings=app.findings, excluded=[*capture.excluded, *app.excluded])
+    night_s = night.manifest.duration_s
+    app = from_events(path, folder, night.recording, night_s)
+    lost = lost_by([Contribution(lost=capture.lost), Contribution(lost=app.lost)], night_s)
+    excluded = [*capture.excluded, *app.excluded]
+    return replace(capture, findings=app.findings, excluded=excluded, lost=lost)
 
 
 def through_hardware(

@@ -51,11 +51,11 @@ class Capture:
                 if part.timing_error_s is not None
             },
             findings={n: found for part in parts.values() for n, found in part.findings.items()},
-            lost=_lost(parts.values(), night_s),
+            lost=lost_by(parts.values(), night_s),
         )
 
 
-def _lost(parts: Iterable[Contribution], night_s: float) -> dict[str, list[Span]]:
+def lost_by(parts: Iterable[Contribution], night_s: float) -> dict[str, list[Span]]:
     lost: dict[str, list[Span]] = {}
     for name, spans in (entry for part in parts for entry in part.lost.items()):
         lost[name] = intervals.intersect([Span(0.0, night_s)], [*lost.get(name, ()), *spans])

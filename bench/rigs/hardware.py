@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bench.errors import RigError
-from bench.rigs.capture import Capture
+from bench.rigs.capture import RELATIVE_LEVELS, Capture, lost_by
 from bench.rigs.instrument import Contribution, Instrument, Operator, Setup
 from bench.rigs.playback import PlaybackLog
 from bench.rigs.schema import Rig
@@ -49,13 +49,14 @@ def capture(
         timeline = Timeline(
             stimulus.night_s, lead_in_s=stimulus.lead_in_s, lead_out_s=stimulus.lead_out_s
         )
-        log = PlaybackLog(folder, timeline)
+        true_levels = rig.speaker is not None and RELATIVE_LEVELS not in rig.notes
+        log = PlaybackLog(folder, timeline, true_levels=true_levels)
         interrupted = _play(instruments, timeline, log, progress)
         reached_s = timeline.now_s()
         if interrupted and reached_s < 1:
             raise KeyboardInterrupt
         log.note()
-        parts = _stop(instruments, log)
+        parts = _stop(instruments, log, stimulus.night_s)
     parts["rig"] = _remarks(rig, timeline, reached_s, interrupted=interrupted)
     return replace(Capture.of(parts, simulated, stimulus.night_s), interrupted=interrupted)
 
@@ -80,7 +81,9 @@ def _play(
     return False
 
 
-def _stop(instruments: Mapping[str, Instrument], log: PlaybackLog) -> dict[str, Contribution]:
+def _stop(
+    instruments: Mapping[str, Instrument], log: PlaybackLog, night_s: float
+) -> dict[str, Contribution]:
     """All are stopped, even if one fails. The first error in the rig's order is raised."""
     parts, errors = {}, {}
     for name in sorted(instruments, key=lambda name: name in STOPPED_LAST):
@@ -89,7 +92,8 @@ def _stop(instruments: Mapping[str, Instrument], log: PlaybackLog) -> dict[str, 
         except RigError as error:
             errors[name] = error
     if "speaker" not in errors:
-        log.save(parts["speaker"].excluded if "speaker" in parts else ())
+        excluded = parts["speaker"].excluded if "speaker" in parts else ()
+        log.save(excluded, lost_by(parts.values(), night_s))
     if errors:
         raise next(errors[name] for name in instruments if name in errors)
     return parts

@@ -17,7 +17,9 @@ from osa.formats.files import blaming
 from osa.recording import Recording
 
 
-def from_file(path: Path, stimulus: Stimulus, simulated: Recording) -> Capture:
+def from_file(
+    path: Path, stimulus: Stimulus, simulated: Recording, *, true_levels: bool = False
+) -> Capture:
     """A sound recording of the stimulus, in any format and at any rate."""
     try:
         alignment = align(stimulus, read_audio(path))
@@ -32,10 +34,15 @@ def from_file(path: Path, stimulus: Stimulus, simulated: Recording) -> Capture:
         recording=Recording(audio=alignment.audio),
         excluded=alignment.audio.gaps,
         timing_error_s=alignment.error_s,
-        notes=[*alignment.notes, RELATIVE_LEVELS],
+        notes=alignment.notes if true_levels else [*alignment.notes, RELATIVE_LEVELS],
         sync=alignment.sync,
     )
     return Capture.of({"recording": part}, simulated, stimulus.night_s)
+
+
+def was_played_at_true_levels(night_folder: Path) -> bool:
+    path = night_folder / PLAYBACK_FILE
+    return path.is_file() and Playback.read(path).true_levels
 
 
 def from_events(path: Path, night_folder: Path, simulated: Recording, night_s: float) -> Capture:
@@ -55,5 +62,5 @@ def from_events(path: Path, night_folder: Path, simulated: Recording, night_s: f
     )
     with blaming(path):
         findings = {DETECTOR_NAME: findings_of(file, clock, night_s, timing=timing)}
-    part = Contribution(excluded=playback.lost(night_s), findings=findings)
+    part = Contribution(excluded=playback.excluded(night_s), lost=playback.lost, findings=findings)
     return Capture.of({"events": part}, simulated, night_s)

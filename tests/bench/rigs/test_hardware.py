@@ -9,6 +9,7 @@ import pytest
 from bench.errors import RigError
 from bench.rigs.hardware import capture
 from bench.rigs.instrument import Contribution
+from bench.rigs.playback import Playback
 from bench.sync.stimulus import Stimulus
 from osa.events import Span
 from osa.findings import Findings
@@ -45,7 +46,7 @@ class Fake:
 
 def run(folder, sections, *, night_s=0.1, progress=lambda fraction: None):
     stimulus = Stimulus(Audio.from_array(np.zeros(round(night_s * 100)), 100), 0, night_s, 1)
-    rig = SimpleNamespace(sections=sections, notes=[])
+    rig = SimpleNamespace(sections=sections, notes=[], speaker=None)
     return capture(rig, stimulus, SIMULATED, folder, progress)
 
 
@@ -58,6 +59,14 @@ def test_what_the_rig_does_not_carry_comes_from_the_simulator(tmp_path):
     assert result.excluded[0].duration_s == pytest.approx(0.05)
     assert (result.timing_errors_s, result.notes) == ({"oximeter": 0.02}, ["hm"])
     assert list(result.findings) == ["board"]
+
+
+def test_what_each_output_lost_is_kept_for_scoring_later(tmp_path):
+    speaker = Contribution(excluded=[Span(0, 0.02)])
+    oximeter = Contribution(lost={"spo2": [Span(0.05, 9)]})
+    run(tmp_path, {"speaker": Fake(speaker), "oximeter": Fake(oximeter)})
+    playback = Playback.read(tmp_path / "playback.json")
+    assert (playback.excluded_s, playback.lost_s) == ([(0, 0.02)], {"spo2": [(0.05, 0.1)]})
 
 
 @pytest.mark.parametrize(

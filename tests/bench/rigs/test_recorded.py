@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,19 @@ def test_a_recording_is_scored_and_one_of_another_night_or_of_nothing_is_not(cli
     assert (other.status, muted.status) == (2, 3)
     assert "another night" in other.err
     assert not Path("other").exists()
+
+
+def test_a_played_night_is_scored_as_it_was_played(cli, write, scripted, fixtures):
+    """The playback was at true levels, and its oximeter failed before the second apnea."""
+    assert cli("simulate", scripted(190, 10, 160), "--stimulus", "-o", "night").status == 0
+    shutil.copy(fixtures / "rigs" / "playback-1.json", "night/playback.json")
+    events = write("e.csv", "onset,duration,type\n23:58:10,18,apnea")
+    saved = ["--recording", "night/stimulus.flac", "--events", events]
+    done = cli("run", "night", *saved, "--detector", "oximetry", "-o", "out")
+    scores = json.loads(Path("out/result.json").read_text())["detectors"]
+    assert (scores["app"]["tp"], scores["app"]["fn"]) == (1, 0)
+    assert scores["oximetry"]["tp"] + scores["oximetry"]["fn"] == 2
+    assert "levels are relative" not in done.out
 
 
 def test_events_need_a_night_that_was_played(cli, write):
