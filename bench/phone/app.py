@@ -55,7 +55,8 @@ class AppRun:
         """The monotonic times between which the app began."""
         app, asked = self._app, time.monotonic()
         if app.activity:
-            self._adb.shell("am", "start", "-S", "-W", "-n", f"{app.package}/{app.activity}")
+            component = app.activity if "/" in app.activity else f"{app.package}/{app.activity}"
+            self._adb.shell("am", "start", "-S", "-W", "-n", component)
         if app.start_action:
             asked = time.monotonic()
             self._broadcast(app.start_action)
@@ -72,7 +73,9 @@ class AppRun:
             self._adb.shell("am", "force-stop", self._app.package)
 
     def _broadcast(self, action: str) -> None:
-        self._adb.shell("am", "broadcast", "-a", action, "-p", self._app.package)
+        # Android keeps broadcasts from an app that was just installed or force-stopped.
+        flag = "--include-stopped-packages"
+        self._adb.shell("am", "broadcast", flag, "-a", action, "-p", self._app.package)
 
     def _collect(self, after: Reading) -> Contribution:
         remote = self._app.events

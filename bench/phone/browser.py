@@ -22,6 +22,19 @@ POLL_S = 0.1
 GOODBYE_S = 2.0
 # How long a run that was cut short waits for the phone's last samples.
 BRIEF_WAIT_S = 5.0
+# The networks of containers, virtual machines and VPNs, on which no phone is.
+VIRTUAL_ADAPTERS = (
+    "docker",
+    "br-",
+    "virbr",
+    "lxcbr",
+    "lxdbr",
+    "vmnet",
+    "vboxnet",
+    "tun",
+    "utun",
+    "wg",
+)
 
 
 class Browser:
@@ -84,13 +97,19 @@ class Browser:
 
 
 def lan_address() -> str:
-    ips = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips]
+    adapters = [
+        each for each in ifaddr.get_adapters() if not each.name.startswith(VIRTUAL_ADAPTERS)
+    ]
+    ips = [ip.ip for adapter in adapters for ip in adapter.ips]
     addresses = [IPv4Address(ip) for ip in ips if isinstance(ip, str)]
     private = [str(a) for a in addresses if a.is_private and not (a.is_loopback or a.is_link_local)]
     if not private:
         raise RigError("this computer is on no private network; phone.address can name an address")
     if len(private) > 1:
-        raise RigError(f"set phone.address to the one on the phone's network: {', '.join(private)}")
+        raise RigError(
+            "this computer is on several networks. In a copy of the rig file, set phone.address "
+            f"to the one that the phone is on: {', '.join(private)}"
+        )
     return private[0]
 
 
@@ -104,4 +123,4 @@ def _invitation(server: PageServer, fingerprint: str | None) -> str:
         )
     else:
         how = f"Over USB, first run: adb reverse tcp:{server.port} tcp:{server.port}"
-    return f"{code.getvalue()}Open this on the phone and tap Start: {server.url}\n{how}"
+    return f"{code.getvalue()}Open this on the phone and tap Start:\n{server.url}\n{how}"

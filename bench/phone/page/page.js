@@ -2,6 +2,7 @@ import { Sender } from "./sender.js";
 import { openTap } from "./taps.js";
 
 const RECORDING = "Leave this page open and the phone where it is.";
+const OUT_OF_REACH = "The run is over, or the computer cannot be reached. Scan its latest code.";
 const CONSTRAINTS = {
   gain_control: "autoGainControl",
   noise_suppression: "noiseSuppression",
@@ -26,7 +27,9 @@ function announce(status, advice, isWarning = false) {
 }
 
 async function openMicrophone() {
-  const { processing } = await (await fetch("options")).json();
+  const reply = await fetch("options").catch(() => null);
+  if (!reply?.ok) throw new Error(OUT_OF_REACH);
+  const { processing } = await reply.json();
   const wishes = Object.values(CONSTRAINTS).map((name) => [name, processing]);
   return navigator.mediaDevices.getUserMedia({ audio: Object.fromEntries(wishes) });
 }
@@ -54,16 +57,19 @@ function showProgress(block, sender) {
   show("waiting", `${Math.floor(sender.waitingFrames / rate)} s`, sender.waitingFrames > 5 * rate);
 }
 
-// The lock lapses whenever the page is hidden.
+// The lock lapses whenever the page is hidden. Safari grants the first one only during a tap.
 function stayAwake(signal) {
+  const warn = () => show("screen", "turn auto-lock off", true);
   const renew = async () => {
     if (document.hidden) return;
     try {
       const lock = await navigator.wakeLock.request("screen");
+      if (signal.aborted) return lock.release();
       signal.addEventListener("abort", () => lock.release());
+      lock.addEventListener("release", warn);
       show("screen", "kept awake");
     } catch {
-      show("screen", "turn auto-lock off", true);
+      warn();
     }
   };
   document.addEventListener("visibilitychange", renew, { signal });
@@ -83,7 +89,6 @@ async function record(track, signal) {
       ? announce("Reconnecting", `${problem} Recording goes on, and will be sent later.`, true)
       : announce("Recording", RECORDING),
   );
-  stayAwake(signal);
   window.addEventListener("beforeunload", (event) => event.preventDefault(), { signal });
   element("start").hidden = true;
   element("live").hidden = false;
@@ -96,6 +101,7 @@ async function record(track, signal) {
 async function start() {
   element("start").disabled = true;
   const ending = new AbortController();
+  stayAwake(ending.signal);
   let stream;
   try {
     stream = await openMicrophone();

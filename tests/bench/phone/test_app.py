@@ -47,12 +47,14 @@ def test_events_land_on_the_nights_clock_within_the_stated_doubt(
     assert "'<b>'" in found.notes[2]
 
 
-def test_the_app_is_started_and_stopped_by_its_broadcasts(android, tmp_path):
-    part, _ = run(tmp_path, start_action="GO", stop_action="HALT", save_within=0, serial="PHONE1")
+@pytest.mark.parametrize("activity", [".Main", "com.example.sleep/.Main"])
+def test_the_app_is_started_and_stopped_by_its_broadcasts(android, tmp_path, activity):
+    actions = {"start_action": "GO", "stop_action": "HALT"}
+    part, _ = run(tmp_path, activity=activity, **actions, save_within=0, serial="PHONE1")
     assert [line for line in android.get("commands") if line.startswith("am")] == [
         "am start -S -W -n com.example.sleep/.Main",
-        "am broadcast -a GO -p com.example.sleep",
-        "am broadcast -a HALT -p com.example.sleep",
+        "am broadcast --include-stopped-packages -a GO -p com.example.sleep",
+        "am broadcast --include-stopped-packages -a HALT -p com.example.sleep",
     ]
     assert part.findings["app"].events == []
 

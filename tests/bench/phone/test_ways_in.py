@@ -69,7 +69,9 @@ def test_the_page_loses_nothing_to_a_dropped_connection(write, sound_server, scr
         route.abort()
 
     with recording_for(bench.run, scripted(50, 10), rig=rig, detectors=["entropy"]) as (page, run):
-        page.wait_for_selector("text='00:00:14'")
+        while page.inner_text("#recorded") < "00:00:14":
+            assert not run.done()
+            page.wait_for_timeout(500)
         assert re.fullmatch(r"-\d+ dBFS peak", page.inner_text("#level"))
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         page.route("**/audio?*", unreliable, times=6)
@@ -94,17 +96,28 @@ def test_the_browsers_default_processing_is_detected(write, sound_server):
     assert measured.noise_suppression_db > 3
 
 
+# No track processor, and a wake lock only during a tap.
+LIKE_SAFARI = """
+    delete window.MediaStreamTrackProcessor;
+    navigator.wakeLock.request = async () => {
+      if (window.event?.type !== "click") throw new DOMException("", "NotAllowedError");
+      return Object.assign(new EventTarget(), { release() {} });
+    };
+"""
+
+
 def test_other_browsers_record_through_web_audio(tmp_path, sound_server):
     sound_server.play_noise(-40, 60)
     file = CaptureFile(tmp_path, 16000, 60)
     upload = Upload(file)
     with closing(file), closing(PageServer(upload, "127.0.0.1", 0)) as server, phone_page() as page:
-        page.add_init_script("delete window.MediaStreamTrackProcessor")
+        page.add_init_script(LIKE_SAFARI)
         page.goto(server.url)
         page.click("text='Start'")
         while file.duration_s < 4:
             page.wait_for_timeout(200)
             assert page.inner_text("#status") != "Not recording"
+        assert page.inner_text("#screen") == "kept awake"
         server.done = True
         page.wait_for_selector("text='Finished'")
     assert 20 * np.log10(file.recent()[-32000:].std()) == pytest.approx(-40, abs=3)
