@@ -18,6 +18,7 @@ from bench.rigs.instrument import Operator
 from bench.rigs.recorded import from_file
 from bench.rigs.schema import Rig, load_rig
 from bench.stored import read_if_ours
+from bench.sync.alignment import NotHeardError
 from bench.sync.stimulus import Stimulus
 from osa.errors import InputError
 from osa.recording import Recording
@@ -48,14 +49,27 @@ def calibrate(
         refuse_overwriting_file(Path(output), _is_profile)
     stimulus = calibration_stimulus()
     if recording is not None:
-        measured = _measured(stimulus, from_file(Path(recording), stimulus, Recording()))
+        measured = _from_recording(Path(recording), stimulus)
     else:
         measured = _through_rig(_sound_path(rig), stimulus, progress, operator)
     reading = meter_dba() if callable(meter_dba) else meter_dba
+    _check("the meter's reading", reading, READINGS_DBA, "dB(A)")
     profile = make_profile(measured, stimulus, distance_m=distance_m, meter_dba=reading)
     if output is not None:
         replace_file(Path(output), profile.model_dump_json(indent=2) + "\n")
     return profile
+
+
+def _from_recording(path: Path, stimulus: Stimulus) -> Measurements:
+    try:
+        return _measured(stimulus, from_file(path, stimulus, Recording()))
+    except InputError as error:
+        if not isinstance(error.__cause__, NotHeardError):
+            raise
+        raise InputError(
+            f"{path}: the calibration programme is not in it. Record the file that "
+            "`osa-bench calibrate --stimulus FILE` writes, or turn the speaker up"
+        ) from error
 
 
 def _through_rig(

@@ -30,6 +30,13 @@ def test_any_recorder_can_be_calibrated_from_a_file(cli):
     assert stored["scenario"]["microphone.self_noise_dba"] == pytest.approx(21, abs=1)
 
 
+def test_a_recording_of_something_else_is_refused(cli):
+    soundfile.write("hiss.wav", np.random.default_rng(0).normal(0, 0.01, 80000), 16000)
+    done = cli("calibrate", "--recording", "hiss.wav")
+    assert done.status == 2
+    assert "programme is not in it" in done.err
+
+
 def test_a_stored_profile_is_a_software_rig_under_the_users_own_settings(cli, profile, scripted):
     options = ["--detector", "oximetry", "--set", "microphone.distance_m=2", "-o", "out"]
     done = cli("run", scripted(50, 10), "--rig", profile, *options)
