@@ -20,7 +20,13 @@ from tests.bench.sound_server import LOOP
 
 pytestmark = pytest.mark.hardware
 
-COMMAND = [sys.executable, "-c", "import sys, bench.cli; sys.exit(bench.cli.main())"]
+# A shell makes its background jobs ignore Ctrl-C, and their children inherit that.
+PROGRAM = """
+import signal, sys, bench.cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.exit(bench.cli.main())
+"""
+COMMAND = [sys.executable, "-c", PROGRAM]
 WAV_BYTES_PER_S = 3 * 16000
 
 
