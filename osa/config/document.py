@@ -91,7 +91,7 @@ def _with_value(data: Any, key: Key, value: object, where: str) -> Any:
 def _lookup(data: Any, key: Key) -> object:
     try:
         for part in key:
-            data = data[part]
+            data = data if isinstance(data, str) else data[part]  # one item, written bare
     except (LookupError, TypeError):
         return None
     return data

@@ -42,7 +42,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> tuple[Key, str]:
 def allowed_range(field: FieldInfo) -> str:
     """A number's limits in words, such as `at least 0 and at most 120`."""
     return " and ".join(
-        f"{words} {getattr(limit, bound):g}"
+        f"{words} {getattr(limit, bound):.10g}"
         for limit in field.metadata
         for bound, words in _BOUNDS.items()
         if hasattr(limit, bound)

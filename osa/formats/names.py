@@ -7,13 +7,13 @@ from dataclasses import dataclass
 # Titles are compared as plain words without spaces, after their unit is taken off.
 _ROLES = {
     "time": "(elapsed|relative|clock|local|utc|system|unix|epoch|sample|logging|phone|device)?"
-    "(date)?(time(stamp)?|timeofday|clock|t|ts)(elapsed|utc|local)?"
+    "(date)?(time(stamp)?|timeofday|clock|t|ts)(elapsed|utc|local|sincestart)?"
     "|(seconds?|secs?)?(elapsed)?|offset"
     "|(uhr)?zeit(stempel)?|temps|heure|horodatage|tiempo|hora|tempo|ora|tijd|tid|czas|время|时间",
     "date": "(start)?date|day|datum|fecha|jour|日期",
     "onset": "(event)?(onset|start|begin|beginning)((date)?time|timestamp|at)?"
     "|(t|time)(start|begin)|from|started(at)?|(heurede)?debut|(anfangs|start)zeit|beginn|anfang"
-    "|(horade)?inicio|inizio|starttijd",
+    "|(horade)?inicio|inizio|starttijd|recordingonset",
     "end": "(event)?(end|stop|finish)((date)?time|timestamp|at)?|(t|time)(end|stop)"
     "|to|until|ended(at)?|(heurede)?fin|endzeit|ende|(horade)?fin(al)?|fine|eindtijd",
     "duration": "(event)?(duration|dur|length)|duree|dauer|duracion|duracao|durata|duur",
@@ -51,7 +51,7 @@ _UNITS = {
     "m/s2": "ms2 mps2 mss",
     "g": "g",
     "mg": "mg",
-    "%": "pct percent",
+    "%": "pct percent percentage",
     "bpm": "bpm",
 }
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+from av.codec.context import Flags2
 from av.container import InputContainer
 
 from osa.errors import InputError
@@ -25,6 +26,8 @@ _CONTAINERS = "wav,w64,flac,aiff,caf,ogg,mp3,mov,aac,amr,matroska,asf"
 # Timestamps jitter by less than this; a longer jump is sound that was lost.
 _GAP_S = 0.1
 _RUN_SAMPLES = 2**16
+_AMR_FRAME_S = 0.02
+_AMR_PAUSE_BYTES = 6
 
 _Timed = tuple[float, av.AudioFrame]
 
@@ -91,10 +94,15 @@ def _decode(container: InputContainer, path: Path, channel: int | None) -> Audio
 
 def _timed_frames(container: InputContainer, path: Path) -> Iterator[_Timed]:
     """Each frame that can be decoded, with its time since the first."""
-    first_s, damaged = None, 0
-    for packet in container.demux(container.streams.audio[0]):
+    stream, first_s, damaged = container.streams.audio[0], None, 0
+    codec = stream.codec_context.codec.canonical_name
+    if codec == "alac":
+        # Its last frame is short already, and FFmpeg would take a CAF file's padding off again.
+        stream.codec_context.flags2 |= Flags2.skip_manual
+    for packet in container.demux(stream):
         try:
-            frames = packet.decode()
+            is_pause = codec.startswith("amr") and 0 < packet.size <= _AMR_PAUSE_BYTES
+            frames = [_silence(packet, stream.sample_rate)] if is_pause else packet.decode()
         except av.FFmpegError:
             damaged += 1
             continue
@@ -103,6 +111,14 @@ def _timed_frames(container: InputContainer, path: Path) -> Iterator[_Timed]:
             yield (frame.time or 0.0) - first_s, frame
     if damaged and first_s is not None:
         warn(path, f"damaged or cut short: {damaged:,} of its packets could not be decoded")
+
+
+def _silence(packet: av.Packet, rate_hz: int) -> av.AudioFrame:
+    """AMR may leave out quiet frames, which FFmpeg cannot decode. They are apneas, not gaps."""
+    zeros = np.zeros((1, round(rate_hz * _AMR_FRAME_S)), dtype=np.float32)
+    frame = av.AudioFrame.from_ndarray(zeros, format="fltp", layout="mono")
+    frame.sample_rate, frame.pts, frame.time_base = rate_hz, packet.pts, packet.time_base
+    return frame
 
 
 def _runs(frames: Iterator[_Timed]) -> Iterator[_Timed]:

@@ -83,10 +83,16 @@ def _holds_values(table: Table, column: int) -> bool:
 def _onsets(table: Table) -> list[int]:
     found = _filled(table, "onset", "time") or _filled(table, "date") or _filled(table, "epoch")
     if not found and not table.layout.has_header:
-        found = [c for c in range(len(table.headings)) if _holds_values(table, c)][:1]
+        valued = [c for c in range(len(table.headings)) if _holds_values(table, c)]
+        found = valued[1:2] if len(valued) > 2 and _counts_rows(table, valued[0]) else valued[:1]
     if not found:
         raise table.lacks("onsets", "onset")
     return found
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    cells = [cell.strip() for cell in table.examples(column)]
+    return any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 
 
 def _lengths(table: Table, onset: int, *, is_range: bool) -> tuple[int | None, int | None]:

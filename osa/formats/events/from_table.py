@@ -11,15 +11,17 @@ from osa.formats import limits
 from osa.formats.events.cells import from_cell, text_of
 from osa.formats.events.columns import Columns, find_columns, is_ours
 from osa.formats.events.labels import classify
-from osa.formats.events.rows import EventsFile, check_seconds, understand
+from osa.formats.events.rows import EventsFile, check_seconds, doubt_times, understand
 from osa.formats.events.timing import Rows, Timing, read_timing
 from osa.formats.files import quoted, warn
-from osa.formats.names import plain, words
+from osa.formats.names import heading, plain, words
 from osa.formats.tables.layout import is_value
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.table import Table
 
 _TIME_ROLES = ("time", "onset", "end", "duration", "type")
+# A closing row such as "6 events exported".
+_COUNT = re.compile(r"\s*\d+ [^\W\d]{3}[^\d,]*[,\s]*")
 _START_LABELS = re.compile(
     "(analysis|recording|study)start(s|time)?|(start|beginning)of(the)?(analysis|recording)"
     "|debutdel(analyse|enregistrement)|analyse(start|beginn)"
@@ -44,6 +46,8 @@ def read_table(table: Table) -> EventsFile:
     file = understand(file, table.options, columns.context)
     if timing.is_unit_assumed:
         check_seconds(file, table.source.name, is_ours=is_ours(table))
+    if not is_ours(table) and not file.records:
+        doubt_times(file, table.source.name)
     return file
 
 
@@ -56,6 +60,8 @@ def _gather(table: Table, columns: Columns) -> Rows:
             if _is_data(cells, table, columns):
                 rows.cells.append(cells)
                 rows.lines.append(line)
+            elif _is_another_header(cells, table):
+                raise InputError(f"line {line}: other columns begin here. Give each table a file")
             line += 1 + sum(cell.count("\n") for cell in cells)
         limits.check(len(rows.cells), limits.MAX_EVENTS, "events")
     return rows
@@ -64,7 +70,7 @@ def _gather(table: Table, columns: Columns) -> Rows:
 def _is_data(cells: Sequence[str], table: Table, columns: Columns) -> bool:
     """A row whose label is known counts, so that a bad time in it is an error and not a loss."""
     first = next((cell.strip() for cell in cells if cell.strip()), "#")
-    if first.startswith("#") and not is_missing(first):
+    if (first.startswith("#") and not is_missing(first)) or _COUNT.fullmatch(",".join(cells)):
         return False
     if re.match(r"\s*[-+\u2212]?[.,]?\d", cells[columns.onset]) or is_value(cells[columns.onset]):
         return True
@@ -73,6 +79,15 @@ def _is_data(cells: Sequence[str], table: Table, columns: Columns) -> bool:
     ):
         return False
     return classify(cells[columns.label], table.options.labels, columns.context) is not None
+
+
+def _is_another_header(cells: Sequence[str], table: Table) -> bool:
+    """The rows below it would be read by the wrong titles."""
+    named = [heading(cell).role for cell in cells]
+    is_header = {"time", "onset"} & set(named) and {"end", "duration"} & set(named)
+    return bool(is_header) and list(map(plain, cells[: len(table.headings)])) != [
+        plain(each.title) for each in table.headings
+    ]
 
 
 def _one_record(rows: Rows, table: Table, columns: Columns) -> tuple[Rows, list[str]]:

@@ -38,7 +38,7 @@ _SPELLINGS = {
     "rem": "rem",
     "desaturation": "(s[pa]o2|o2|oxygen|relative)?(desat(uration)?|entsattigung)",
     "arousal": "(asda|eeg|spontaneous|micro)?(arousal|eveil)(asda|eeg|standard|spontaneous)?",
-    "snore": "snor(e|es|ing)|singlesnore|ronflement|schnarchen|ronquido",
+    "snore": "snor(e|es|ing)|singlesnore|snoretrain|ronflement|schnarchen|ronquido",
 }
 # These mean something only where a stage or a position is expected.
 _IN_CONTEXT = {
@@ -64,7 +64,8 @@ def classify(label: str, user: Mapping[str, str], context: str | None = None) ->
     if label in TYPES:
         return label
     # NSRR writes its own name, a bar, then the scorer's. A question mark is a scorer's doubt.
-    names = [] if "?" in label or len(label) > 200 else label.split("|")
+    # In EDF+, what follows @@ names a signal.
+    names = [] if "?" in label or len(label) > 200 else label.partition("@@")[0].split("|")
     return next(filter(None, (_classify(name, context) for name in names)), None)
 
 

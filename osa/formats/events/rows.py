@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median
 
 from osa import intervals
 from osa.errors import InputError
 from osa.events import POSITIONS, RESPIRATORY_TYPES, STAGES, Event
 from osa.formats import limits
-from osa.formats.clock import DAY_S, Clock
+from osa.formats.clock import DAY_S, HOUR_S, Clock
 from osa.formats.events.labels import TYPES, classify
 from osa.formats.files import warn
 from osa.formats.options import ReadOptions
@@ -18,6 +19,8 @@ from osa.formats.tables.times import EPOCH_S
 
 # No night's typical apnea is longer. More means milliseconds or samples.
 _LONGEST_MEDIAN_S = 1000.0
+_LIKELY_MEDIAN_S = 300.0
+_LONGEST_NIGHT_S = 18 * HOUR_S
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,23 @@ def check_seconds(file: EventsFile, name: str, *, is_ours: bool) -> None:
         raise InputError(f"its typical event would last {typical_s:,.0f} s. {advice}")
     if 0 < typical_s < 1 and (not is_ours or len(lengths_s) > 4):
         warn(name, f"its typical event lasts only {typical_s:.2g} s. {advice}")
+
+
+def doubt_times(file: EventsFile, name: str) -> None:
+    """Warn of events that no night has, as when onsets are in hours or 0:20 became 00:20:00."""
+    events = intervals.of_type(file.rows, *RESPIRATORY_TYPES)
+    onsets_s = sorted({row.onset_s for row in events})
+    if len(onsets_s) < 2:
+        return
+    typical_s = median(row.duration_s for row in events)
+    advice = "If that is wrong, put each column's unit in its title, as in 'Start (min)'"
+    if typical_s > _LIKELY_MEDIAN_S:
+        warn(name, f"as read, its typical event lasts {typical_s:,.0f} s. {advice}")
+    elif median(later - earlier for earlier, later in pairwise(onsets_s)) < typical_s / 2:
+        warn(name, f"as read, most of its events overlap. {advice}, or give --decimal")
+    elif onsets_s[-1] > _LONGEST_NIGHT_S:
+        hours = onsets_s[-1] / HOUR_S
+        warn(name, f"as read, its last event comes {hours:.0f} hours after time 0. {advice}")
 
 
 def with_clock(rows: Sequence[Event], clock: Clock | None) -> list[Event]:

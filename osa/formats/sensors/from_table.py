@@ -48,9 +48,9 @@ def read_table(table: Table, kinds: Kinds) -> Channels:
 def axis_columns(table: Table) -> list[int]:
     """The columns x, y and z. Of several sets, the one likeliest to include gravity."""
 
-    def rank(column: int) -> tuple[bool, bool]:
-        title = plain(table.headings[column].title)
-        return title.startswith(("lin", "user")), not title.startswith(("gf", "total"))
+    def rank(column: int) -> tuple[bool, bool, bool]:
+        title, unit = plain(table.headings[column].title), table.headings[column].unit
+        return title.startswith(("lin", "user")), not title.startswith(("gf", "total")), not unit
 
     found = [table.find(axis) for axis in "xyz"]
     return [min(columns, key=rank) for columns in found] if all(found) else []
@@ -116,7 +116,7 @@ def _oximeter_columns(table: Table) -> list[int]:
     candidates = table.find("spo2")
     if not candidates:
         return []
-    spo2 = next((column for column in candidates if _has_readings(table, column)), candidates[0])
+    spo2 = min(candidates, key=lambda c: (not _has_readings(table, c), _is_qualified(table, c)))
     if len(candidates) > 1:
         others = ", ".join(table.title(column) for column in candidates if column != spo2)
         warn(
@@ -128,6 +128,11 @@ def _oximeter_columns(table: Table) -> list[int]:
 
 def _has_readings(table: Table, column: int) -> bool:
     return bool((table.numbers.read(table.examples(column), "%") > 0).any())
+
+
+def _is_qualified(table: Table, column: int) -> bool:
+    """As are `O2 (L/min)` and `SpO2 (alarm limit)`."""
+    return bool(re.search(r"[(\[](?!\s*%)", table.headings[column].title))
 
 
 def _pulse_beside(table: Table, spo2: int, pulses: Sequence[int]) -> list[int]:

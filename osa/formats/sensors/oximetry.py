@@ -17,7 +17,8 @@ _PULSE_CODE = 255
 
 def clean_spo2(values: Floats, name: str) -> Floats:
     readings = values[values > 0]
-    if len(readings) and readings.max() <= 1 and 0.5 < np.median(readings) < 1:
+    is_percent = (readings > 1) & (readings <= _SPO2_PERCENT[1])
+    if len(readings) and not is_percent.any() and 0.5 < np.median(readings) < 1:
         warn(name, "SpO2 is given as a fraction, and was multiplied by 100")
         values = (values * 100).round(3)
     spo2 = np.minimum(_within(values, _SPO2_PERCENT), 100)

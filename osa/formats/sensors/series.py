@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from osa.errors import InputError
 from osa.formats import limits
-from osa.formats.clock import DAY_S, HOUR_S, Clock
+from osa.formats.clock import HOUR_S, Clock
 from osa.formats.files import quoted, warn
+from osa.formats.names import plain
+from osa.formats.sensors.ordering import follow_the_clock, in_order, restore_hours
 from osa.formats.tables.block import Block
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.table import Table
@@ -42,6 +44,7 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     table.check_choices("time", "date")
     if not any(any(map(str.strip, row)) for block in table.blocks() for row in block.rows):
         raise InputError("the table has no rows of data")
+    _check_one_sensor(table)
     candidates = [column for column in table.find("time", "onset") if table.examples(column)]
     candidates = candidates or table.find("date") or _unix_epochs(table)
     if not candidates:
@@ -50,10 +53,13 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     reader = TimeReader(table, column)
     times_s, values = _Rows(table, columns).read(reader, column)
     if not reader.is_numeric and reader.kind != "elapsed":
-        _follow_the_clock(times_s, reader, table.source.name)
+        follow_the_clock(times_s, reader, table.source.name)
     if reader.lacks_hours and times_s.max() < HOUR_S:
-        _restore_hours(times_s, table.source.name)
-    times_s, values = _in_order(times_s, values)
+        restore_hours(times_s, table.source.name)
+    if len(times_s) > 2 and times_s[0] < times_s[-2] > times_s[-1] and np.isnan(values[-1]).all():
+        # The recorder died while it wrote the last row's time.
+        times_s, values = times_s[:-1], values[:-1]
+    times_s, values = in_order(times_s, values)
     clock, is_unit_assumed = reader.zero, reader.is_numeric and reader.unit is None
     if reader.is_time_of_day and reader.kind is None and times_s[0] == 0:
         clock = None
@@ -63,6 +69,16 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     first_s = float(times_s[0])
     times_s -= first_s
     return Series(times_s, values, clock.later(first_s), is_unit_assumed)
+
+
+def _check_one_sensor(table: Table) -> None:
+    for column, heading in enumerate(table.headings):
+        names = sorted({cell.strip() for cell in table.examples(column)})
+        if re.fullmatch("sensor(name|type|id)?", plain(heading.title)) and len(names) > 1:
+            raise InputError(
+                f"its rows come from several sensors, such as {quoted(names[0])} and "
+                f"{quoted(names[1])}. Export each sensor to its own file"
+            )
 
 
 def _unix_epochs(table: Table) -> list[int]:
@@ -168,48 +184,3 @@ class _Rows:
             warn(name, f"left out {self._untimed} row(s) with no time, first {self._first_untimed}")
         if self._words:
             warn(name, f"took {self._words:,} cell(s) of text as missing, first {self._first_word}")
-
-
-def _follow_the_clock(times_s: Seconds, reader: TimeReader, name: str) -> None:
-    """Count on through midnight, and through a change to or from summer time."""
-    steps_s = np.diff(times_s)
-    if reader.is_time_of_day:
-        corrections_s = -DAY_S * np.rint(steps_s / DAY_S)
-    else:
-        # Some programs write the date of the evening on every row.
-        corrections_s = np.where(np.abs(steps_s + DAY_S) < HOUR_S, DAY_S, 0.0)
-    usual_s = float(np.median(steps_s)) if len(steps_s) else 0.0
-    if reader.zero and not reader.zero.has_zone:
-        for row in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - HOUR_S) <= usual_s):
-            hour, past_s = divmod((times_s[row + 1]) % DAY_S, HOUR_S)
-            if 1 <= hour <= 4 and past_s <= max(usual_s, 1):
-                corrections_s[row] -= HOUR_S * np.sign(steps_s[row])
-                warn(name, f"took the jump to {hour:02.0f}:00 for a clock change")
-    times_s[1:] += np.cumsum(corrections_s)
-
-
-def _restore_hours(times_s: Seconds, name: str) -> None:
-    """Spreadsheets save 23:59:58.5 as 59:58.5."""
-    turns = np.diff(times_s) < 60 - HOUR_S
-    if turns.any():
-        warn(name, "its times have lost their hours, so they are counted from the first row")
-        times_s[1:] += np.cumsum(turns) * HOUR_S
-        times_s -= times_s[0]
-
-
-def _in_order(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
-    """Rows may be newest first, or a little out of turn. A clock that restarts is refused."""
-    if (times_s[1:] >= times_s[:-1]).all():
-        return times_s, values
-    if (times_s[1:] <= times_s[:-1]).all():
-        return times_s[::-1].copy(), values[::-1].copy()
-    steps_s = np.diff(times_s)
-    worst = int(steps_s.argmin())
-    order = times_s.argsort(kind="stable")
-    goes_round = np.mean(np.diff(times_s[order]) == 0) > np.mean(steps_s == 0) + 0.2
-    if goes_round or -steps_s[worst] > max(1.0, 5 * np.median(np.abs(steps_s))):
-        raise InputError(
-            f"time runs back by {-steps_s[worst]:.6g} s after {worst + 1:,} rows of data. "
-            "Sort the rows by time, or split the file if it holds two recordings"
-        )
-    return times_s[order], values[order]

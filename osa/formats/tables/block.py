@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from osa.errors import InputError
 from osa.formats.tables.clock_parts import join_clock
-from osa.formats.tables.layout import Layout, is_value, split_rows
+from osa.formats.tables.layout import Layout, is_value
 from osa.formats.tables.numbers import LARGEST
 
 
@@ -24,7 +24,7 @@ class Block:
     @cached_property
     def rows(self) -> list[list[str]]:
         """Empty ones included, and each at least as wide as the header."""
-        rows, width = list(split_rows(self.lines, self.layout.delimiter)), len(self.layout.headings)
+        rows, width = self.layout.split(self.lines), len(self.layout.headings)
         if len(rows) != len(self.lines) or set(map(len, rows)) != {width}:
             for number, row in enumerate(rows):
                 if problem := self._problem(row):

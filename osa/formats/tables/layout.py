@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from osa.errors import InputError
 from osa.formats import limits
 from osa.formats.names import Heading, heading, plain, unit_named
+from osa.formats.tables import spaces
 from osa.formats.tables.clock_parts import clock_parts, with_one_clock
 from osa.formats.tables.numbers import is_number
 from osa.formats.tables.stamps import is_stamp, split_range
@@ -23,7 +24,10 @@ _SAMPLE_ROWS = 20
 
 @dataclass(frozen=True)
 class Layout:
-    """Rows start at line `skipped + 1`. `facts` holds the `Key: value` lines above them."""
+    """Rows start at line `skipped + 1`. `facts` holds the `Key: value` lines above them.
+
+    `extents` says where the titles stand, if they are lined up with spaces.
+    """
 
     delimiter: str
     headings: Sequence[Heading]
@@ -31,6 +35,20 @@ class Layout:
     skipped: int
     facts: Mapping[str, str]
     clock_parts: Sequence[int] = ()
+    extents: Sequence[spaces.Extent] = ()
+
+    def split(self, lines: Sequence[str]) -> list[list[str]]:
+        rows = list(split_rows(lines, self.delimiter))
+        if self.delimiter != " " or any('"' in line for line in lines):
+            return rows
+        return list(map(self._regrouped, rows, lines))
+
+    def _regrouped(self, cells: list[str], line: str) -> list[str]:
+        """A space may also lie within a label, or stand for a blank cell."""
+        width, joined = len(self.headings), spaces.phrases(cells)
+        if self.extents and spaces.is_aligned(line) and not len(cells) == len(joined) == width:
+            return spaces.under_titles(line, self.extents)
+        return cells if self.has_header and len(cells) <= width else joined
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -64,9 +82,10 @@ def find_layout(lines: Sequence[str], columns: Mapping[str, str]) -> Layout:
     for index, cell in enumerate(below[: len(headings)] if has_units else []):
         headings[index] = replace(headings[index], unit=unit_named(cell) or headings[index].unit)
     parts, skipped = clock_parts(headings), number + 1 + has_units
-    return Layout(
-        delimiter, with_one_clock(headings, parts), True, skipped, _facts(lines[:number]), parts
-    )
+    is_aligned = delimiter == " " and spaces.is_aligned(lines[number]) and '"' not in lines[number]
+    extents = spaces.extents(lines[number]) if is_aligned else ()
+    facts = _facts(lines[:number])
+    return Layout(delimiter, with_one_clock(headings, parts), True, skipped, facts, parts, extents)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -95,7 +114,8 @@ def _known_header(lines: Sequence[str], titles: set[str]) -> tuple[int, str] | N
 
 def _has_values(lines: Sequence[str], header: int, width: int) -> bool:
     below = next((_cells(line, " ") for line in lines[header + 1 :] if line.strip()), [])
-    return ": " not in lines[header] and len(below) == width and any(map(is_value, below))
+    fits = width in (len(below), len(spaces.phrases(below))) or spaces.is_aligned(lines[header])
+    return ": " not in lines[header] and fits and any(map(is_value, below))
 
 
 def _first_values(lines: Sequence[str]) -> tuple[int, str]:

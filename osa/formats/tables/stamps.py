@@ -31,7 +31,11 @@ _MONTHS = (
     "nov november novembre noviembre",
     "dec dez dic december dezember decembre diciembre",
 )
-_FILLER = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|t|at|st|nd|rd|th|de")
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|t|at|st|nd|rd|th|de"
+    # A zone's abbreviation has several meanings, so the time stays a local one.
+    r"|(a?[cew]|[mp]|nz)[sd]t|[cew]es?t|[bijk]st|mes?z"
+)
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _LONGEST_CHARACTERS = 100
 _PACKED = re.compile(r"((?:19|20)\d{6})[t_ -]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)(?!\d)", re.ASCII)

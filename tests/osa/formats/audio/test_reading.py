@@ -71,6 +71,25 @@ def test_what_phones_record(tmp_path, name, codec):
     assert_is_the_tone(read_audio(encode(tmp_path / name, codec, 16000, tone(16000))))
 
 
+def test_lossless_sound_in_a_caf_file_keeps_its_last_samples(tmp_path):
+    audio = read_audio(wav(tmp_path / "a.caf", subtype="ALAC_16"))
+    np.testing.assert_array_equal(audio.read_frames(0, audio.frames), RAMP)
+
+
+@pytest.mark.parametrize(
+    ("mark", "rate_hz", "speech", "hush"),
+    [(b"#!AMR\n", 8000, (7, 31), (8, 5)), (b"#!AMR-WB\n", 16000, (2, 32), (9, 5))],
+)
+def test_the_frames_that_amr_leaves_out_are_silence(save, mark, rate_hz, speech, hush):
+    """RFC 4867 gives each type of frame a number and a size. Each lasts 20 ms."""
+    chance = np.random.default_rng(0)
+    kinds = [*[speech] * 50, hush, *[(15, 0)] * 49, *[speech] * 50]
+    frames = (bytes([number << 3 | 4]) + chance.bytes(size) for number, size in kinds)
+    audio = read_audio(save(mark + b"".join(frames), "a.amr"))
+    assert (audio.rate_hz, audio.span.duration_s, audio.gaps) == (rate_hz, 3, ())
+    assert [audio.read(second, second + 1).any() for second in range(3)] == [True, False, True]
+
+
 def test_channels_are_averaged_unless_one_is_picked(tmp_path):
     path = wav(tmp_path / "a.wav", np.column_stack([RAMP, -RAMP, 0 * RAMP, 4 * RAMP]))
     np.testing.assert_array_equal(read_audio(path).read(0, 1), RAMP)

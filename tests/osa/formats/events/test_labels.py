@@ -6,7 +6,7 @@ from osa.formats.events.labels import TYPES, classify, read_label_map
 SPELLINGS = {
     "obstructive_apnea": "OA, OSA, APNEA-O, Obstructive Apnoea, ObstructiveApnea, A. Obstructive, "
     "Apnea (obstructive), Obstruktive Apnoe, apnea ostruttiva, Obstructive apnea|Obstructive Apnea",
-    "central_apnea": "CA, APNEA-C, Central Sleep Apnea, Apnée centrale, Zentrale Apnoe",
+    "central_apnea": "CA, CA@@Flow, APNEA-C, Central Sleep Apnea, Apnée centrale, Zentrale Apnoe",
     "mixed_apnea": "MA, A. Mixte, apnea_mixed, Gemischte Apnoe, MIXED APNEA.",
     "hypopnea": "H, HYP-C, Hypopnoea, Hypopnée, Obstructive Hypopnea, hipopnea, hypopneas",
     "apnea": "Apnea, APNOEA, Unclassified apnea",

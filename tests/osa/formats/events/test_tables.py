@@ -43,6 +43,17 @@ LAYOUTS = {
     "German units": ["Beginn (Sek);Dauer (Sekunden);Ereignis", "40;20,5;OA", "1300;16;H"],
     "minutes and tenths": ["start,end,type", "0:40.0,1:00.5,OA", "21:40.0,21:56.0,H"],
     "no header, and a stage first": ["40,20.5,N2,OA", "1300,16,REM,H"],
+    "blank cells among spaces": [
+        *("      Respiratory Event List", " Start   Type     Flag   Duration   Low"),
+        *("   40    APNEA-O           20.5     89.9", " 1300    HYP-C     PB      16"),
+    ],
+    "spaces in the labels too": [
+        *("Start   Event              Duration", "40      Obstructive Apnea  20.5"),
+        "1300    Central Hypopnea   16",
+    ],
+    "spaces and no header": ["40 20.5 Obstructive Apnea", "1300 16 Obstructive Hypopnea"],
+    "numbered rows and no header": ["1\t40\t60.5\tOA", "2\t1300\t1316\tH"],
+    "a closing count": ["Start,Duration,Event", "40,20.5,OA", "1300,16,H", "2 events exported"],
     "a comment": ["onset,duration,type", "40,20.5,OA", "# 50,10,OA", "1300,16,H"],
 }
 
@@ -132,6 +143,7 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(save, advice):
         ("40,-20,OA", "line 3: the event ends 20 s before it begins"),
         ("40,5,20,OA", "line 3: 4 cells for 3 columns"),
         ('40,20,"OA', "line 3: a quote is not closed"),
+        ("start,end,type", "line 3: other columns begin here"),
         ("1e9,20,OA", "beyond the limit of 168h"),
     ],
 )

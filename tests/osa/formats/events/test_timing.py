@@ -1,6 +1,7 @@
 import pytest
 
 from osa import InputError
+from osa.errors import InputWarning
 from osa.formats.events.reading import read_events_file
 from osa.formats.options import ReadOptions
 
@@ -29,3 +30,17 @@ def test_times_whose_hours_a_spreadsheet_dropped_are_refused(save):
     with pytest.raises(InputError, match=r"line 3: the minutes start again.*--time-unit mm:ss"):
         spans(path)
     assert spans(path, time_unit="mm:ss") == [(3400, 20), (90, 14)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        (["0.5;20;OA", "1.25;16;H"], "most of its events overlap"),
+        (["1.300;20;OA", "2.500;16;H"], "--decimal"),
+        (["235640;20;OA", "000130;16;H"], "65 hours after time 0"),
+        (["40;00:20:00;OA", "4000;00:16:00;H"], "typical event lasts 1,080 s"),
+    ],
+)
+def test_events_that_no_night_has_are_pointed_out(save, rows, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        spans(save(["start (s);length (s);type", *rows]))

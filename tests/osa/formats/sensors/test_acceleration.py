@@ -3,7 +3,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from osa import InputError
+from osa import InputError, Span
 from osa.errors import InputWarning
 from osa.formats.options import ReadOptions
 from osa.formats.sensors import read_acceleration
@@ -81,8 +81,9 @@ def test_shaking_without_gravity_is_not_taken_for_g(save):
         read_acceleration(save(table(EVEN_S, np.random.default_rng(1).normal(0, 0.65, (800, 3)))))
 
 
-def test_of_two_sets_of_axes_the_one_with_gravity_is_read(save):
-    lines = ["time,ax,ay,az,gFx,gFy,gFz", *(f"{n / 10},0,0,0,0,0,1" for n in range(9))]
+@pytest.mark.parametrize("axes", ["ax,ay,az,gFx,gFy,gFz", "x (rad/s),y,z,x (g),y (g),z (g)"])
+def test_of_two_sets_of_axes_the_one_with_gravity_is_read(save, axes):
+    lines = [f"time,{axes}", *(f"{n / 10},0,0,0,0,0,1" for n in range(9))]
     assert read_acceleration(save(lines)).values[0].tolist() == pytest.approx([0, 0, G])
 
 
@@ -165,3 +166,14 @@ def test_gravity_in_its_own_columns_is_added_only_where_it_is_lacking(save, name
     header = f"time,gravity.x,gravity.y,gravity.z,{name}.x,{name}.y,{name}.z"
     motion = read_acceleration(save([header, *(f"{n / 10},0,0,1,0,0,{z}" for n in range(9))]))
     assert motion.values[0].tolist() == pytest.approx([0, 0, 1.01 * G])
+
+
+def test_rows_of_zeros_are_missing(save):
+    values = breathing(EVEN_S) * (EVEN_S >= 1)[:, None]
+    assert read_acceleration(save(table(EVEN_S, values))).gaps == [Span(0, 1)]
+
+
+def test_the_rows_of_several_sensors_are_not_mixed(save):
+    rows = [f"Gravity,{n},0,0,9.8\nGyroscope,{n},0,0,0\nTotal,{n},0,0,9.8" for n in range(9)]
+    with pytest.raises(InputError, match="several sensors, such as 'Gravity' and 'Gyroscope'"):
+        read_acceleration(save(["sensor,time,x,y,z", *rows]))

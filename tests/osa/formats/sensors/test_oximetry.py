@@ -39,6 +39,7 @@ LAYOUTS = {
     "a rate above bare values": ["Signal Type: SpO2", "Sample Rate: 1", "Data:", *map(str, VALUES)],
     "a summary above": ["Name,Ann", "Date,4/3/25", "Min SpO2,Time below 90", "90,0", *timed("%X")],
     "date and time in 14 digits": timed("%Y%m%d%H%M%S"),
+    "a last time cut short": ["time,spo2", *(f"{n},{v}" for n, v in enumerate(VALUES)), "15"],
     "a closing row": [*timed("%H:%M:%S"), "", "Collection Halted,"],
 }
 
@@ -89,7 +90,8 @@ def test_a_change_of_the_clocks_is_no_gap_and_no_overlap(save, hour):
 
 def test_a_fraction_becomes_percent_with_a_warning(save):
     with pytest.warns(InputWarning, match="fraction"):
-        assert read_spo2(save(["time,spo2", "0,0.96", "1,0.9"])).values.tolist() == [96, 90]
+        spo2 = read_spo2(save(["time,spo2", "0,0.96", "1,0.9", "2,127"]))
+    np.testing.assert_array_equal(spo2.values, [96, 90, np.nan])
 
 
 def test_text_among_readings_is_missing_with_a_warning(save):
@@ -144,3 +146,9 @@ def test_times_whose_hours_a_spreadsheet_dropped_count_on(save):
     with pytest.warns(InputWarning, match="lost their hours"):
         spo2 = read_spo2(save(timed("%M:%S.0")))
     assert (spo2.start_s, spo2.rate_hz, spo2.values.tolist()) == (0, 1, VALUES)
+
+
+def test_the_plain_reading_goes_before_a_flow_or_an_alarm_limit(save):
+    path = save(["time,O2 (L/min),SpO2 (low limit),SpO2 (%)", "0,2,85,96", "1,2,85,95"])
+    with pytest.warns(InputWarning, match="--column spo2="):
+        assert read_spo2(path).values.tolist() == [96, 95]
