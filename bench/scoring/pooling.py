@@ -4,14 +4,19 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from bench.scoring import statistics
 from bench.scoring.counts import Agreement, Classification, Counts, TypeScore
 from bench.scoring.labels import sound_class
 from bench.scoring.night import DetectorScore, EventScores, headline
 from bench.scoring.statistics import BlandAltman, Interval, Roc
 from bench.scoring.truth import TruthSummary
+from osa.recording import Floats
 
 Part = TypeVar("Part")
+# A night's numerator and denominator.
+Fraction = Callable[[DetectorScore], tuple[float, float]]
 
 SCREENING_AHIS = (5, 15, 30)
 INDEX_SCREENING_AHI = 15
@@ -69,8 +74,8 @@ def pool(nights: Sequence[ScoredNight]) -> PooledScore:
         sounds=_sounds(nights),
         nights=len(nights),
         events=sum(score.events for score in scores),
-        sensitivity_interval=interval(nights, lambda score: (score.tp, score.tp + score.fn)),
-        ppv_interval=interval(nights, lambda score: (score.tp, score.tp + score.fp)),
+        sensitivity_interval=share_interval(nights, lambda score: (score.tp, score.tp + score.fn)),
+        ppv_interval=share_interval(nights, lambda score: (score.tp, score.tp + score.fp)),
         ahi_ccc=statistics.concordance(true_ahis, ahis),
         ahi_mean_absolute_error=sum(errors) / len(errors) if errors else None,
         bland_altman=statistics.bland_altman(true_ahis, ahis),
@@ -82,17 +87,32 @@ def pool(nights: Sequence[ScoredNight]) -> PooledScore:
     )
 
 
-def interval(
-    nights: Iterable[ScoredNight], fraction: Callable[[DetectorScore], tuple[float, float]]
-) -> Interval | None:
-    """The 95 % interval of a pooled ratio, of which `fraction` gives each night's two terms."""
-    parts: dict[Hashable, float] = defaultdict(float)
-    wholes: dict[Hashable, float] = defaultdict(float)
+def interval(nights: Sequence[ScoredNight], fraction: Fraction) -> Interval | None:
+    """The 95 % interval of a pooled ratio, from resampling sleepers."""
+    sums = [terms.sum(axis=0) for terms in _by_sleeper(nights, fraction)]
+    return statistics.ratio_interval([part for part, _ in sums], [whole for _, whole in sums])
+
+
+def share_interval(nights: Sequence[ScoredNight], fraction: Fraction) -> Interval | None:
+    """The same for a share of events, but never narrower than if they were independent.
+
+    Resampling alone finds no doubt where a few sleepers happen to score alike.
+    """
+    resampled = interval(nights, fraction)
+    if resampled is None:
+        return None
+    sleepers = _by_sleeper(nights, fraction)
+    part, whole = np.concatenate(sleepers).sum(axis=0)
+    distinct = sum(terms[:, 1].mean() for terms in sleepers)  # a sleeper's events count once
+    lower, upper = statistics.wilson_interval(float(part / whole), float(distinct))
+    return min(lower, resampled[0]), max(upper, resampled[1])
+
+
+def _by_sleeper(nights: Sequence[ScoredNight], fraction: Fraction) -> list[Floats]:
+    grouped = defaultdict(list)
     for night in nights:
-        part, whole = fraction(night.score)
-        parts[night.sleeper] += part
-        wholes[night.sleeper] += whole
-    return statistics.ratio_interval(list(parts.values()), list(wholes.values()))
+        grouped[night.sleeper].append(fraction(night.score))
+    return [np.array(terms, dtype=float) for terms in grouped.values()]
 
 
 def _if_any(pooled: Callable[[list[Part]], Part], parts: Iterable[Part | None]) -> Part | None:

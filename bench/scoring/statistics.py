@@ -1,6 +1,7 @@
 """Agreement and uncertainty across nights."""
 
 from collections.abc import Sequence
+from math import sqrt
 
 import numpy as np
 
@@ -78,3 +79,11 @@ def ratio_interval(parts: Sequence[float], wholes: Sequence[float]) -> Interval 
     part, whole = (np.asarray(values)[picks].sum(axis=1) for values in (parts, wholes))
     lower, upper = np.percentile(part[whole > 0] / whole[whole > 0], [2.5, 97.5])
     return float(lower), float(upper)
+
+
+def wilson_interval(share: float, count: float) -> Interval:
+    """The 95 % interval of a share of `count` independent trials."""
+    weight = 1.96**2 / count
+    reach = sqrt(weight * share * (1 - share) + weight**2 / 4)
+    middle = share + weight / 2
+    return max(0.0, (middle - reach) / (1 + weight)), min(1.0, (middle + reach) / (1 + weight))

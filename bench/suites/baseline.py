@@ -1,6 +1,7 @@
 """What the detectors did on a suite, stored to be compared with later."""
 
 from pathlib import Path
+from typing import Self
 
 import simulators
 from bench.scoring.limits import METRICS, metric_of
@@ -51,6 +52,12 @@ class Baseline(Stored):
                 for task, night in zip(plan.tasks, result.nights, strict=True)
             },
         )
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        if read_if_ours(Path(path)) and not is_baseline(Path(path)):
+            raise InputError(f"{path}: is not a baseline; `check --update` writes one")
+        return super().read(path)
 
     def refuse_another_plan(self, plan: Plan, path: Path) -> None:
         if self.simulator_version != simulators.SIMULATOR_VERSION:

@@ -5,13 +5,12 @@ silence would have a perfect sensitivity and a perfect PPV.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from bench.replay import as_text
 from bench.scoring.counts import ratio
-from bench.scoring.night import DetectorScore
-from bench.scoring.pooling import ScoredNight, interval
+from bench.scoring.pooling import Fraction, ScoredNight, interval, share_interval
 from bench.scoring.statistics import Interval
 from bench.stored import Record
 from bench.suites.schema import CurveSettings, Suite
@@ -48,9 +47,11 @@ class CurvePoint(Record):
 
 
 class Edge(Record):
-    """Where the weaker figure crosses the level, and where its interval's two sides do.
+    """Where the weaker figure crosses the level, by linear interpolation.
 
-    `surely` and `possibly` are null if that side does not cross within the range.
+    Nothing is known between the values that were run, so the doubt reaches to two of those: the
+    nearest at which the whole interval meets the level (`surely`), and the nearest at which none of
+    it does (`possibly`). Each is null if there is no such value.
     """
 
     at: float
@@ -127,15 +128,16 @@ def _number(value: float | str) -> float | None:
 
 
 def _point(at: float, nights: Sequence[ScoredNight], types: Sequence[str]) -> CurvePoint:
-    def estimate(fraction: Callable[[DetectorScore], tuple[float, float]]) -> Estimate:
+    def estimate(fraction: Fraction, *, is_share: bool = True) -> Estimate:
         parts, wholes = zip(*(fraction(night.score) for night in nights), strict=True)
-        return Estimate(value=ratio(sum(parts), sum(wholes)), interval=interval(nights, fraction))
+        doubt = (share_interval if is_share else interval)(nights, fraction)
+        return Estimate(value=ratio(sum(parts), sum(wholes)), interval=doubt)
 
     return CurvePoint(
         at=at,
         sensitivity=estimate(lambda s: (s.of_types(*types).paired, s.of_types(*types).events)),
         ppv=estimate(lambda score: (score.one_to_one.tp, score.events)),
-        ahi_error=estimate(lambda score: (score.ahi_error or 0, score.ahi_error is not None)),
+        ahi_error=estimate(lambda s: (s.ahi_error or 0, s.ahi_error is not None), is_share=False),
     )
 
 
@@ -146,17 +148,15 @@ def _longest_run(points: Sequence[CurvePoint], level: float) -> tuple[int, int] 
 
 
 def _edge(outward: Sequence[CurvePoint], level: float) -> Edge | None:
-    at = _crossing(outward, level, None)
-    if at is None:
-        return None
-    surely, possibly = (_crossing(outward, level, side) for side in (0, 1))
-    return Edge(at=at, surely=surely, possibly=possibly)
-
-
-def _crossing(outward: Sequence[CurvePoint], level: float, side: int | None) -> float | None:
-    """Where a figure that has met the level first falls below it, by linear interpolation."""
-    for inner, outer in pairwise(outward):
-        above, below = inner.weaker(side), outer.weaker(side)
+    """Where the weaker figure, having met the level, first falls below it."""
+    for index, (inner, outer) in enumerate(pairwise(outward), start=1):
+        above, below = inner.weaker(), outer.weaker()
         if above >= level > below:
-            return inner.at + (outer.at - inner.at) * (above - level) / (above - below)
+            sure = (point.at for point in reversed(outward[:index]) if point.weaker(0) >= level)
+            lost = (point.at for point in outward[index:] if point.weaker(1) < level)
+            return Edge(
+                at=inner.at + (outer.at - inner.at) * (above - level) / (above - below),
+                surely=next(sure, None),
+                possibly=next(lost, None),
+            )
     return None

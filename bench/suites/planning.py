@@ -23,6 +23,7 @@ from bench.suites.points import Point, describe, flatten, points_of
 from bench.suites.schema import MAX_NIGHTS, NamedNight, Suite
 from bench.suites.tasks import Task
 from osa.config.document import Document
+from osa.config.explanation import dotted
 from osa.config.model import keys_of
 from osa.errors import InputError
 from simulators.catalogue import built_in, locate
@@ -156,7 +157,7 @@ class _Planner:
     def _tasks(self, night: NamedNight, point: Point) -> Iterator[Task]:
         values = self._values(night, point)
         scenario = self._scenario(night, point)
-        detectors = set_parameters(self.detectors, values)
+        detectors = self._detectors(values)
         for seed in self._seeds(night):
             sleeper = f"{night.name} seed {seed}" if night.seed is None else night.name
             yield Task(
@@ -171,6 +172,20 @@ class _Planner:
                     night.scenario, seed=seed, overrides=values, detectors=detectors
                 ),
             )
+
+    def _detectors(self, values: Mapping[str, object]) -> list[Detector]:
+        try:
+            return set_parameters(self.detectors, values)
+        except InputError as error:
+            written = (key for key in values if is_parameter(key) and key not in self.fixed)
+            for key in (key for key in written if key.rpartition(".")[2] in str(error)):
+                raise InputError(f"{self._place(key)}: {error}") from error
+            raise
+
+    def _place(self, key: str) -> str:
+        places = self.document.places.items()
+        lines = (at for path, at in places if f".{dotted(path)}".endswith(f".{key}"))
+        return next(lines, str(self.path))
 
     def _scenario(self, night: NamedNight, point: Point) -> simulators.Scenario:
         return simulators.load_scenario(
@@ -203,7 +218,5 @@ class _Planner:
             if not message.startswith("--set ") or message[6:].partition("=")[0] in self.fixed:
                 raise
             key = message[6:].partition("=")[0]
-            places = self.document.places.items()
-            lines = (at for k, at in places if f".{'.'.join(map(str, k))}".endswith(f".{key}"))
             problem = message[message.find(f": {key.partition('.')[0]}") + 1 :].strip()
-            raise InputError(f"{next(lines, self.path)}: {problem}") from error
+            raise InputError(f"{self._place(key)}: {problem}") from error

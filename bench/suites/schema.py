@@ -18,12 +18,29 @@ Values = dict[str, Any]
 
 
 def _listed(value: object) -> object:
-    return [value] if isinstance(value, str | int | float) else value
+    """One item, or several with commas, needs no brackets. `20,30` is never the number 20.3."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return [value] if isinstance(value, int | float) else value
+
+
+def _dotted(grid: object) -> object:
+    """An axis is a list, so keys with values can only be a section."""
+    if not isinstance(grid, dict):
+        return grid
+    flat: dict[str, object] = {}
+    for key, value in grid.items():
+        inner = _dotted(value)
+        if isinstance(inner, dict) and inner:
+            flat |= {f"{key}.{name}": axis for name, axis in inner.items()}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _counted(value: object) -> object:
-    if not isinstance(value, str | int):
-        return value
+    if not isinstance(value, str | int) or "," in str(value):
+        return _listed(value)
     if not str(value).isdecimal() or not 1 <= int(value) <= MAX_NIGHTS:
         raise ValueError(f"expected a list of seeds, or how many: 1 to {MAX_NIGHTS:,}")
     return list(range(1, int(value) + 1))
@@ -51,6 +68,9 @@ def _readable(version: int) -> int:
     if version > FORMAT_VERSION:
         raise ValueError(f"this osa-bench reads up to version {FORMAT_VERSION}; upgrade it")
     return version
+
+
+Axis = Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]
 
 
 class NamedNight(Model):
@@ -104,9 +124,7 @@ class Suite(Model):
     """Scenario keys and `detectors.NAME.KEY`, for every night."""
     variants: dict[str, Values | None] = Field(default_factory=dict)
     """Named sets of values, such as microphones."""
-    grid: dict[str, Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]] = Field(
-        default_factory=dict
-    )
+    grid: Annotated[dict[str, Axis], BeforeValidator(_dotted)] = Field(default_factory=dict)
     random: RandomDraws | None = None
     detectors: Annotated[
         tuple[Annotated[str, AfterValidator(_built_in)], ...], BeforeValidator(_detector_names)

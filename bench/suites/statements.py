@@ -32,7 +32,8 @@ def in_words(curve: Curve) -> str:
     """Such as `entropy in a 30 dBA room: apnea Se and PPV stay at 80 % or more up to 0.9 m`."""
     subject = " ".join(filter(None, [curve.detector, conditions_of(curve.conditions)]))
     if all(point.sensitivity.value is None for point in curve.points):
-        return f"{subject}: no limit can be given, as the nights have no {curve.events} events."
+        kind = "" if curve.events == "all" else f"{curve.events} "
+        return f"{subject}: no limit can be given, as no {kind}events were scored."
     figures, level = f"{figures_of(curve)} and PPV", f"{100 * curve.at_least:g} %"
     along = "" if curve.key in _PLAIN_KEYS else f" for {curve.key}"
     span = f"from {curve.points[0].at:g} to {_amount(curve, curve.points[-1].at)}"
@@ -66,11 +67,11 @@ def conditions_of(conditions: Mapping[str, float | str]) -> str:
 def _rounded(curve: Curve, value: float) -> str:
     """To about a hundredth of the range, which is finer than the curve can tell."""
     width = curve.points[-1].at - curve.points[0].at
-    return f"{round(value, 2 - ceil(log10(width or 1) - 0.5)):g}"
+    return _amount(curve, round(value, 2 - ceil(log10(width or 1) - 0.5)))
 
 
 def _amount(curve: Curve, value: float) -> str:
-    return f"{_rounded(curve, value)} {unit_of(curve.key)}".strip()
+    return f"{value:g} {unit_of(curve.key)}".strip()
 
 
 def _has_intervals(curve: Curve) -> bool:
@@ -85,8 +86,8 @@ def _weaker(curve: Curve, point: CurvePoint) -> str:
 
 def _edge(curve: Curve, edge: Edge) -> str:
     if not _has_intervals(curve):
-        return f"{_amount(curve, edge.at)} (no interval: that takes more seeds)"
+        return f"{_rounded(curve, edge.at)} (no interval: that takes more seeds)"
     low, high = (edge.surely, edge.possibly)[:: 1 if edge is curve.upper else -1]
-    start = f"below {curve.points[0].at:g}" if low is None else _rounded(curve, low)
+    start = f"below {curve.points[0].at:g}" if low is None else f"{low:g}"
     end = f"beyond {_amount(curve, curve.points[-1].at)}" if high is None else _amount(curve, high)
-    return f"{_amount(curve, edge.at)} (95 % interval {start} to {end})"
+    return f"{_rounded(curve, edge.at)} (95 % interval {start} to {end})"

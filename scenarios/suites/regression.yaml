@@ -18,4 +18,4 @@ tolerance: # how far a pooled figure may fall below the baseline's
   snore_f1: 0.02
   breath_f1: 0.02
 # Limits that must hold whatever the baseline says:
-# limits: [apnea_sensitivity >= 0.7, entropy.ppv >= 0.6]
+# limits: [fusion.apnea_sensitivity >= 0.7, entropy.ppv >= 0.6]

@@ -58,6 +58,13 @@ def test_repeating_the_same_sleepers_does_not_narrow_the_interval():
     assert pool(nights * 10).sensitivity_interval == pool(nights).sensitivity_interval
 
 
+@pytest.mark.parametrize("found", [0, 5, 10])
+def test_sleepers_who_score_alike_leave_the_doubt_of_their_events(found):
+    nights = [scored(hour(10), Findings(hour(found).events), sleeper) for sleeper in range(3)]
+    expected = stats.binomtest(3 * found, 30).proportion_ci(method="wilson")
+    assert pool(nights).sensitivity_interval == pytest.approx(tuple(expected), abs=1e-4)
+
+
 def test_the_respiratory_index_is_judged_for_an_ahi_of_15():
     indices = {5: 1.0, 14: 4.0, 15: 3.0, 40: 9.0}
     nights = [

@@ -102,6 +102,11 @@ def test_a_changed_suite_is_reported_as_that(check, line, message):
         check(line)
 
 
+def test_a_result_is_no_baseline(suite, fixtures):
+    with pytest.raises(InputError, match="is not a baseline"):
+        bench.check(suite(), baseline=fixtures / "bench/version-1/sweep.json")
+
+
 def test_the_command_line_fails_with_1_and_its_replay_command_works(cli, suite, tmp_path):
     words = ["check", suite("detectors: oximetry"), "--baseline", "base.json", "--jobs", 1]
     assert cli(*words).status == 2

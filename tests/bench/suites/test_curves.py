@@ -26,22 +26,22 @@ def curve(found_by_value, key=DISTANCE, events="apnea"):
     return only
 
 
-def test_the_limit_is_interpolated_and_its_interval_follows_the_sleepers():
-    # From 100 % to 40, 50 and 60 %, the level of 80 % is a third, 0.4 and half of the way.
+def test_the_limit_is_interpolated_and_its_interval_reaches_to_values_that_were_run():
+    # From 100 % to 50 %, the level of 80 % is 0.4 of the way.
     found = curve({0.1: [20, 20], 0.5: [20, 20], 1.5: [8, 12], 3.0: [0, 0]})
     assert (found.upper.surely, found.upper.at, found.upper.possibly) == pytest.approx(
-        (5 / 6, 0.9, 1)
+        (0.5, 0.9, 1.5)
     )
     assert in_words(found) == (
         "mine in a 30 dBA room: apnea Se and PPV stay at 80 % or more up to 0.9 m "
-        "(95 % interval 0.83 to 1 m)."
+        "(95 % interval 0.5 to 1.5 m)."
     )
     assert found.points[2].ahi_error.value == -10
 
 
 def test_a_key_on_which_more_is_better_gets_a_lower_limit():
     found = curve({10.0: [8, 12], 20.0: [20, 20]}, key="breathing.level_dba")
-    assert "for breathing.level_dba from 16 dBA (95 % interval 15 to 16.7 dBA)" in in_words(found)
+    assert "for breathing.level_dba from 16 dBA (95 % interval 10 to 20 dBA)" in in_words(found)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +52,10 @@ def test_a_key_on_which_more_is_better_gets_a_lower_limit():
             "the limit lies outside this range. The weaker is at worst 85 %",
         ),
         ({1.0: [10, 10], 2.0: [4, 4]}, "never both reach 80 % from 1 to 2 m"),
+        (
+            {1.0: [20, 20], 2.0: [15, 19], 3.0: [12, 18], 4.0: [4, 4], 5.0: [0, 0]},
+            "up to 2.5 m (95 % interval 1 to 4 m)",
+        ),
         ({1.0: [20], 2.0: [12]}, "up to 1.5 m (no interval"),
         ({1.0: [15, 20], 2.0: [12, 18]}, "(95 % interval below 1 to beyond 2 m)"),
     ],

@@ -65,6 +65,17 @@ def test_overrides_reach_the_suite_or_every_night():
     assert {(task.seed, task.settings.room.noise_dba) for task in tasks} == {(5, 33)}
 
 
+def test_commas_part_a_list_that_has_no_brackets(suite):
+    tasks = plan_suite(suite(), overrides={"seeds": "4,5", "grid.room.noise_dba": "20,30"}).tasks
+    pairs = {(task.seed, task.settings.room.noise_dba) for task in tasks}
+    assert pairs == {(4, 20), (4, 30), (5, 20), (5, 30)}
+
+
+def test_a_grid_may_have_sections(suite):
+    tasks = plan_suite(suite("grid: {room: {noise_dba: [20, 30]}}")).tasks
+    assert [task.point for task in tasks] == [{"room.noise_dba": 20}, {"room.noise_dba": 30}]
+
+
 def test_a_nights_command_replays_it(suite, cli):
     (task,) = plan_suite(
         suite("seeds: [4]", "set: {room.fan_dba: 30}", "detectors: oximetry")
@@ -80,6 +91,9 @@ def test_a_nights_command_replays_it(suite, cli):
         ("set: {room: {noise_dba: loud}}", "line 2: room.noise_dba = loud"),
         ("grid: {room.noise_dba: []}", "line 2"),
         ("grid: {room.noise_dba: [30, 30]}", "30 is there twice"),
+        ("grid: {room: {noise_db: [1, 2]}}", "line 2: room.noise_db"),
+        ("grid: {detectors.oximetry.depth_points: [3, 0]}", "line 2: detector oximetry: depth"),
+        ("limits: ppv > 80", "line 2: limits.0 = ppv > 80: "),
         ("seed: 3", "Did you mean 'seeds'"),
         ("seeds: 0", "how many"),
         ("limits: [sensitivity >= 80]", "line 2.*80%"),
