@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
@@ -20,9 +19,11 @@ from bench.nights.opening import DEFAULT_SEED, open_drawn
 from bench.output import refuse_overwriting, staged_folder
 from bench.progress import Progress, silent
 from bench.replay import as_text, run_command
+from bench.results import Result
 from bench.scoring.limits import Limit, Verdict, parse_limits
 from bench.strategies import Sketch, sketches
 from osa.errors import InputError
+from osa.events import EVENT_TYPES
 
 DEFAULT_LIMITS = ("sensitivity >= 0.5", "ppv >= 0.5")
 _HEADER = "# Found by osa-bench falsify"
@@ -80,45 +81,67 @@ def falsify(
         raise InputError("ahi_ccc needs several nights, so no single night can break it")
     if output is not None:
         refuse_overwriting(Path(output), ["_"], _earlier_files)
-    attempt = _attempts(chosen, parsed, Conditions(job_count(jobs), timeout_s), tries, progress)
+    if set(EVENT_TYPES) <= set(without):
+        raise InputError("every event type is left out, so there is no night to try")
+    trials = _Trials(chosen, parsed, Conditions(job_count(jobs), timeout_s), tries, progress)
     found: list[Counterexample] = []
     left_out = list(without)
     with single_threaded_libraries():
         while len(found) < causes:
             strategy = sketches(min_events=min_events, without=left_out)
-            if not (example := _search(strategy, attempt, tries, seed)):
+            if not (example := _search(strategy, trials.attempt, tries, seed)):
                 break
             found.append(example)
             left_out += [key for key, _ in example.sketch.departures] or [example.sketch.type]
-    if output is not None and found:
+    if not found:
+        trials.refuse_idle_limits()
+    elif output is not None:
         more = [word for text in texts for word in ("--limit", text)]
         _write(Path(output), found, overrides or {}, chosen, more)
     return found
 
 
-def _attempts(
-    detectors: Sequence[Detector],
-    limits: Sequence[Limit],
-    conditions: Conditions,
-    tries: int,
-    progress: Progress,
-) -> Callable[[Sketch], Counterexample | None]:
-    @cache
-    def attempt(sketch: Sketch) -> Counterexample | None:
-        """An undefined figure breaks nothing, nor does a night whose events fell short."""
-        tried = attempt.cache_info().currsize
-        progress(f"night {tried + 1}", tried % tries / tries)
-        drawn = sketch.draw(DEFAULT_SEED)
-        if len(drawn.truth.events) < sketch.count:
+@dataclass(frozen=True)
+class _Trials:
+    """The nights tried so far. One whose events fell short has no result."""
+
+    detectors: Sequence[Detector]
+    limits: Sequence[Limit]
+    conditions: Conditions
+    tries: int
+    progress: Progress
+    results: dict[Sketch, Result | None] = field(default_factory=dict)
+
+    def attempt(self, sketch: Sketch) -> Counterexample | None:
+        """An undefined figure breaks nothing."""
+        if sketch not in self.results:
+            tried = len(self.results)
+            self.progress(f"night {tried + 1}", tried % self.tries / self.tries)
+            self.results[sketch] = self._run(sketch)
+        if (result := self.results[sketch]) is None:
             return None
-        with open_drawn(drawn, threads=conditions.threads) as night:
-            result = evaluate(
-                night, in_software(night), detectors, conditions, limits=limits
-            ).result
         failed = [v for v in result.limits if v.value is not None and not v.holds]
         return Counterexample(sketch, failed, result.errors) if failed or result.errors else None
 
-    return attempt
+    def refuse_idle_limits(self) -> None:
+        """A limit that never had a figure to judge must not seem to have held."""
+        verdicts = [v for result in self.results.values() if result for v in result.limits]
+        judged = {verdict.limit for verdict in verdicts if verdict.value is not None}
+        for limit in (verdict.limit for verdict in verdicts if verdict.limit not in judged):
+            raise InputError(
+                f"limit '{limit}': that figure was undefined on every night tried, so the limit "
+                "could not break. Set one on something that the detector reports."
+            )
+
+    def _run(self, sketch: Sketch) -> Result | None:
+        drawn = sketch.draw(DEFAULT_SEED)
+        if len(drawn.truth.events) < sketch.count:
+            return None
+        with open_drawn(drawn, threads=self.conditions.threads) as night:
+            capture = in_software(night)
+            return evaluate(
+                night, capture, self.detectors, self.conditions, limits=self.limits
+            ).result
 
 
 def _search(

@@ -5,6 +5,7 @@ import pytest
 import bench
 from bench.strategies import DEPARTURES
 from osa import InputError
+from osa.events import EVENT_TYPES
 
 # Leaves a search that is short enough for every run of the tests.
 OTHERS = [key for key in DEPARTURES if key not in ("position", "event.duration", "subject.bmi")]
@@ -57,6 +58,10 @@ def test_a_limit_that_holds_is_exit_0(cli, tmp_path):
 def test_a_limit_that_no_night_can_break_is_refused():
     with pytest.raises(InputError, match="several nights"):
         bench.falsify("oximetry", limits="ahi_ccc > 0.9")
+    with pytest.raises(InputError, match="undefined on every night"):
+        bench.falsify("oximetry", limits="position_agreement > 0.9", tries=1, min_events=1)
+    with pytest.raises(InputError, match="no night to try"):
+        bench.falsify("oximetry", without=EVENT_TYPES)
 
 
 @pytest.mark.study
