@@ -18,16 +18,17 @@ DETECTOR_NAME = "app"
 
 
 class Phone(Section):
-    """A phone that records through its browser."""
+    """A phone that records through its browser. It needs a `speaker`, and no `microphone`."""
 
     address: str = "127.0.0.1"
-    """Where the page is served: on loopback, on `lan`, or at an address of this computer."""
+    """Where the page is served. Loopback is for an Android phone on USB, after `adb reverse`.
+    `lan`, or one of this computer's IPv4 addresses, serves the network."""
     port: int = Field(8750, ge=0, le=65535)
     """0 takes any free port."""
     https: bool = False
     """Use HTTPS on loopback too. Anywhere else it is always used."""
     processing: bool = False
-    """Leave on the browser's gain control, noise suppression and echo cancellation."""
+    """Leave on the browser's gain control, noise suppression and echo cancellation, as a test."""
     wait_s: Duration = Field(600, alias="wait", ge=1, le=86400)
     """How long to wait for the phone: at the start, and whenever the connection drops."""
 
@@ -55,13 +56,14 @@ class Phone(Section):
 
 
 class App(Section):
-    """The user's own Android app, whose events are scored as the detector `app`."""
+    """Your own Android app, scored as the detector `app`. Give `activity` or `start_action`."""
 
     package: str
+    """Its name, such as `com.example.sleep`."""
     events: str
-    """The events file that it writes on the phone."""
+    """The whole path of the events file that it writes on the phone, where adb can read it."""
     activity: str | None = None
-    """The activity to launch, such as `.MainActivity`."""
+    """The activity to launch afresh, such as `.MainActivity`."""
     start_action: str | None = None
     """A broadcast that makes it begin, sent after any activity."""
     stop_action: str | None = None
@@ -71,7 +73,7 @@ class App(Section):
     serial: str | None = None
     """Which phone, if `adb devices` lists several."""
     labels: dict[str, str] = Field(default_factory=dict, validate_default=False)
-    """What its labels mean, where they are not the usual ones."""
+    """What its labels mean, where they are not the usual ones: `{pause: apnea}`."""
     time_unit: Literal["ns", "us", "ms", "s", "min", "h"] | None = None
     """The unit of times that are bare numbers, if not seconds."""
 

@@ -21,6 +21,8 @@ from simulators.catalogue import locate
 
 
 class Rig(Model):
+    """The channels that go through real devices, a section for each. The rest are simulated."""
+
     speaker: Speaker | None = None
     microphone: Microphone | None = None
     phone: Phone | None = None
@@ -31,7 +33,8 @@ class Rig(Model):
     phyphox: Phyphox | None = None
     app: App | None = None
     profile: InstanceOf[Profile] | None = None
-    """Written as the path of a file from `osa-bench calibrate`."""
+    """A file from `osa-bench calibrate`, relative to the rig file. Beside a `speaker` it sets the
+    playback level. Without one, the simulator behaves like the measured phone."""
 
     @property
     def is_software(self) -> bool:

@@ -14,15 +14,19 @@ class SoundCard(Section):
     latency_s: Duration = Field(0.5, alias="latency", ge=0.01, le=3)
     """The card's buffer. Raise it if the sound drops out."""
     rate_hz: int | None = Field(None, ge=8000, le=192_000)
-    """The rate to run the card at, if not its own."""
+    """The rate to run the card at, if not its own. Sound is resampled to and from the night's."""
 
 
 class Speaker(SoundCard):
+    """Plays the night's sound. Everything else on the rig follows its clock."""
+
     gain_db: float = Field(0.0, ge=-80, le=40)
+    """Works like the volume knob, so calibrate again after changing it."""
     ceiling_dbfs: float = Field(-1.0, ge=-60, le=0)
-    """No sample is played above this, whatever the gain."""
+    """No sample is played above this, whatever the gain. The result says when, and by how much,
+    any was clipped."""
     full_scale_db_spl: float | None = Field(None, ge=40, le=140)
-    """The pressure at 1 m that a sample of 1 makes, from `osa-bench calibrate`."""
+    """The pressure at 1 m that a sample of 1 makes. By default it is the profile's."""
 
     def gain_for(self, full_scale_pa: float) -> float:
         """The factor for a stimulus, which gives the night its true level if that is known."""
@@ -38,6 +42,8 @@ class Speaker(SoundCard):
 
 
 class Microphone(SoundCard):
+    """A microphone on this computer. It needs a `speaker`."""
+
     def open(self, setup: Setup) -> Instrument:
         from bench.devices.audio.recorder import Recorder
         from bench.rigs.listener import Listener

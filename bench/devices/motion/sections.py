@@ -15,14 +15,18 @@ _HOST = re.compile(r"([\w-]{1,63}(\.[\w-]{1,63})*|\[[\w:.%]+\])(:[1-9]\d*)?", re
 
 
 class Board(Section):
+    """Firmware that is sent the accelerometer over serial, and scored as the detector `board`."""
+
     port: str = Field(min_length=1)
-    """A serial port, a pyserial URL, or `pty`."""
+    """A serial port, a pyserial URL, or `pty` for a pseudo-terminal whose name is printed."""
     baud: int = Field(default=115200, ge=300, le=4_000_000)
+    """8N1. At least 360 times `rate_hz`."""
     rate_hz: int = Field(default=200, ge=1, le=200)
+    """Lower rates take the nearest samples, unfiltered."""
     detections: bool = True
     """Whether the board answers. If not, the stream is sent and nothing is scored."""
     wait_s: Duration = Field(default=30, alias="wait", gt=0, le=3600)
-    """How long the board has to say READY."""
+    """How long the board has to say `READY`."""
 
     @model_validator(mode="after")
     def _fits_the_line(self) -> Self:
@@ -44,9 +48,12 @@ class Board(Section):
 
 
 class Stage(Section):
+    """A GRBL stage that tilts a phone as the chest would."""
+
     port: str = Field(min_length=1)
     """The GRBL controller's serial port or pyserial URL. The screw is on its X axis."""
     baud: int = Field(default=115200, ge=300, le=4_000_000)
+    """The controller's."""
     lever_mm: float = Field(default=150, ge=10, le=1000)
     """The horizontal distance from the hinge to the upright screw."""
     rest_deg: float = Field(default=6, ge=0, le=45)
@@ -54,7 +61,9 @@ class Stage(Section):
     travel_mm: float = Field(default=10, gt=0, le=200)
     """How far the nut may go, each way from rest."""
     max_speed_mm_min: float = Field(default=3000, ge=10, le=20_000)
+    """What the mechanics can take. The lower of this and the controller's `$110` applies."""
     max_acceleration_mm_s2: float = Field(default=200, ge=1, le=5000)
+    """What the mechanics can take. A controller with a higher `$120` is refused."""
 
     @field_validator("port")
     @classmethod
@@ -70,10 +79,13 @@ class Stage(Section):
 
 
 class Phyphox(Section):
+    """A phone's accelerometer, read live through the app phyphox."""
+
     url: str
     """The address that phyphox shows when remote access is turned on."""
     on_stage: bool = True
-    """If not, there are no marks and no breathing, and the computer's clock lines it up."""
+    """Whether the phone lies on the `stage`. If not, there are no marks and no breathing, and the
+    computer's clock lines it up."""
 
     @field_validator("url")
     @classmethod
@@ -91,6 +103,8 @@ class Phyphox(Section):
 
 
 class Turns(Section):
+    """Prompts to turn the phone by hand whenever the sleeper turns."""
+
     notice_s: Duration = Field(default=5, alias="notice", ge=0, le=600)
     """How long before each turn of the sleeper the operator is warned."""
 

@@ -12,31 +12,45 @@ from osa.config.model import Duration, Model
 
 
 class Disconnect(Model):
+    """A break in the line."""
+
     at_s: Duration = Field(alias="at", ge=0)
+    """Onset, from the start of the night."""
     duration_s: Duration | None = Field(default=None, alias="duration", gt=0)
     """How long the line is silent. Without it, the port is closed for good."""
 
 
 class Faults(Model):
+    """Faults of the oximeter's serial line."""
+
     lost_bytes: float = Field(default=0, ge=0, le=1)
     """The chance that a byte is left out."""
     bad_checksums: float = Field(default=0, ge=0, le=1)
-    """The chance that a frame's checksum is wrong."""
+    """The chance that a frame's checksum is wrong. Only `nonin-2` and `nonin-7` have one."""
     disconnects: tuple[Disconnect, ...] = ()
+    """A list of breaks in the line."""
     seed: int = Field(default=0, ge=0)
+    """Decides which bytes and frames are hit."""
 
 
 class Oximeter(Section):
+    """The bench as a pulse oximeter, which sends the night's SpO2 and pulse."""
+
     port: str = Field(default=PSEUDO_TERMINAL, min_length=1)
-    """Where the stream is sent: a serial port, a pyserial URL, or `pty`."""
+    """A serial port (`/dev/ttyUSB0`, `COM3`), a pyserial URL (`socket://HOST:PORT`,
+    `rfc2217://HOST:PORT`, `loop://`), or `pty` for a pseudo-terminal whose name is printed."""
     protocol: Name = "nonin-2"
+    """The device to emulate."""
     baud: int | None = Field(default=None, ge=300, le=4_000_000)
     """In place of the protocol's own."""
     read_port: str | None = Field(default=None, min_length=1)
-    """Where the stream comes back, which may be `port` itself. `pty` and `loop://` need none."""
+    """Where the stream comes back: a second port, or `port` itself with a loop-back plug. `pty`
+    and `loop://` need none."""
     wait_for_host: bool = False
-    """Ask before the night starts, so that there is time to connect a program to the port."""
+    """Wait for Enter before the night, so that you can connect a host. The oximeter runs
+    meanwhile, with the night's first values."""
     faults: Faults = Faults()
+    """Damage to the stream. By default there is none."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
