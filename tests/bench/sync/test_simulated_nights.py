@@ -1,6 +1,5 @@
 """The figures in docs/hardware.md: sync on simulated nights, through a simulated room."""
 
-import resource
 import time
 
 import numpy as np
@@ -66,8 +65,7 @@ def test_a_whole_night_with_a_dropout():
 
     began_s = time.process_time()
     alignment = align(stimulus, Audio(source, drifting.frames, RATE_HZ))
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(alignment.sync, f"{time.process_time() - began_s:.0f} s of CPU, peak {peak_mb:.0f} MB")
+    print(alignment.sync, f"{time.process_time() - began_s:.0f} s of CPU")
     assert alignment.sync.offset_s == pytest.approx(4, abs=0.01)
     assert alignment.sync.drift_ppm == pytest.approx(300, abs=2)
     (gap,) = alignment.sync.gaps
