@@ -165,7 +165,7 @@ def _cautions(summaries: Mapping[str, DetectorSummary]) -> list[str]:
 
 def _tilts(summaries: Mapping[str, DetectorSummary]) -> list[str]:
     return [
-        f"{name}: Breathing tilts the chest by {degrees:.1f} degrees, peak to peak."
+        f"{name}: Breathing tilts the chest by about {degrees:.1f} degrees, peak to peak."
         for name, summary in summaries.items()
         if (degrees := summary.measures.get("tilt_degrees"))
     ]

@@ -76,9 +76,10 @@ def read_options(flags: Flags, role: str = "", roles: Collection[str] = ()) -> "
     def value(name: str) -> Any:
         return _for_role(name, flags.get(name, []), role, roles)
 
-    labels = {
-        k: v for file in flags.get("labels", []) for k, v in read_label_map(Path(file)).items()
-    }
+    # Made first, as it checks the name of the encoding.
+    encoding = ReadOptions(encoding=value("encoding")).encoding
+    maps = (read_label_map(Path(file), encoding=encoding) for file in flags.get("labels", []))
+    labels = {label: kind for pairs in maps for label, kind in pairs.items()}
     choices = ("time_unit", "times", "date_order", "decimal", "accel_unit")
     return ReadOptions(
         columns=dict(map(_column_pair, flags.get("column", []))),

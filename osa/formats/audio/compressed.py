@@ -113,7 +113,7 @@ def _timed_frames(container: InputContainer, path: Path) -> Iterator[_Timed]:
         warn(path, f"damaged or cut short: {damaged:,} of its packets could not be decoded")
 
 
-def _silence(packet: av.Packet, rate_hz: int) -> av.AudioFrame:
+def _silence(packet: "av.Packet[av.AudioStream]", rate_hz: int) -> av.AudioFrame:
     """AMR may leave out quiet frames, which FFmpeg cannot decode. They are apneas, not gaps."""
     zeros = np.zeros((1, round(rate_hz * _AMR_FRAME_S)), dtype=np.float32)
     frame = av.AudioFrame.from_ndarray(zeros, format="fltp", layout="mono")

@@ -21,7 +21,7 @@ from osa.formats.tables.table import Table
 
 _TIME_ROLES = ("time", "onset", "end", "duration", "type")
 # A closing row such as "6 events exported".
-_COUNT = re.compile(r"\s*\d+ [^\W\d]{3}[^\d,]*[,\s]*")
+_COUNT = re.compile(r"\d+ [^\W\d]{3}[^\d\t]*")
 _START_LABELS = re.compile(
     "(analysis|recording|study)start(s|time)?|(start|beginning)of(the)?(analysis|recording)"
     "|debutdel(analyse|enregistrement)|analyse(start|beginn)"
@@ -70,7 +70,8 @@ def _gather(table: Table, columns: Columns) -> Rows:
 def _is_data(cells: Sequence[str], table: Table, columns: Columns) -> bool:
     """A row whose label is known counts, so that a bad time in it is an error and not a loss."""
     first = next((cell.strip() for cell in cells if cell.strip()), "#")
-    if (first.startswith("#") and not is_missing(first)) or _COUNT.fullmatch(",".join(cells)):
+    is_count = _COUNT.fullmatch("\t".join(cells).strip())
+    if is_count or (first.startswith("#") and not is_missing(first)):
         return False
     if re.match(r"\s*[-+\u2212]?[.,]?\d", cells[columns.onset]) or is_value(cells[columns.onset]):
         return True

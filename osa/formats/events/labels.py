@@ -73,9 +73,9 @@ def looks_respiratory(label: str) -> bool:
     return bool(re.search(r"apn|pop+n|obstr", plain(label)))
 
 
-def read_label_map(path: PathLike) -> dict[str, str]:
+def read_label_map(path: PathLike, *, encoding: str | None = None) -> dict[str, str]:
     """Lines of `label: type`, as in YAML, or of two cells, as in CSV."""
-    lines = [line.strip(" \t,;") for line in read_text(path).split("\n")]
+    lines = [line.strip(" \t,;") for line in read_text(path, encoding=encoding).split("\n")]
     pairs: dict[str, str] = {}
     with blaming(path):
         for number, line in enumerate(lines, 1):
@@ -89,7 +89,7 @@ def read_label_map(path: PathLike) -> dict[str, str]:
 
 def label_pair(text: str) -> tuple[str, str]:
     """The label and the type in `Unsure=hypopnea`."""
-    pair = re.fullmatch(r"(.+)[=:,;\t]([^=:,;\t]+)", re.sub(r"\s#.*", "", text[:500]))
+    pair = re.fullmatch(r"(.+)[=:,;\t]([^=:,;\t\]}]+)", re.sub(r"\s#.*", "", text[:500]))
     if not pair:
         raise InputError(f"{quoted(text)}: expected LABEL=TYPE, such as Unsure=hypopnea")
     label, target = (part.strip(" \t\"'") for part in pair.groups())

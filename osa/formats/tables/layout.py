@@ -45,10 +45,12 @@ class Layout:
 
     def _regrouped(self, cells: list[str], line: str) -> list[str]:
         """A space may also lie within a label, or stand for a blank cell."""
-        width, joined = len(self.headings), spaces.phrases(cells)
-        if self.extents and spaces.is_aligned(line) and not len(cells) == len(joined) == width:
+        width, joined = len(self.headings), spaces.phrases(line)
+        if len(joined) == width or not self.has_header:
+            return joined
+        if self.extents and spaces.is_aligned(line):
             return spaces.under_titles(line, self.extents)
-        return cells if self.has_header and len(cells) <= width else joined
+        return cells if len(cells) <= width else joined
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -113,8 +115,9 @@ def _known_header(lines: Sequence[str], titles: set[str]) -> tuple[int, str] | N
 
 
 def _has_values(lines: Sequence[str], header: int, width: int) -> bool:
-    below = next((_cells(line, " ") for line in lines[header + 1 :] if line.strip()), [])
-    fits = width in (len(below), len(spaces.phrases(below))) or spaces.is_aligned(lines[header])
+    line = next((line for line in lines[header + 1 :] if line.strip()), "")
+    below = _cells(line, " ")
+    fits = width in (len(below), len(spaces.phrases(line))) or spaces.is_aligned(lines[header])
     return ": " not in lines[header] and fits and any(map(is_value, below))
 
 

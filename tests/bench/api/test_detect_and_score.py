@@ -63,4 +63,4 @@ def test_a_recording_too_short_for_an_ahi_says_so(write, minutes, is_short):
 
 def test_detect_says_how_far_breathing_tilts_the_phone(fixtures):
     found = bench.detect(accel=fixtures / "inputs/accel-plain.csv", detectors="accelerometer")
-    assert "tilts the chest by 0.6 degrees" in found.notes[0]
+    assert "tilts the chest by about 0.6 degrees" in found.notes[0]

@@ -106,6 +106,14 @@ def test_labels_that_do_not_count_are_listed_and_can_be_mapped(cli, score, input
     assert "labels left out: 'SpO2 artifact' (1)" in finished.err
 
 
+def test_a_label_map_is_read_in_the_code_page_that_is_given(score, inputs, tmp_path):
+    (tmp_path / "d.csv").write_text("onset,duration,type\n40,20,Гипопноэ\n", "cp1251")
+    (tmp_path / "m.txt").write_text("Гипопноэ: hypopnea", "cp1251")
+    words = [inputs / "events-plain.csv", "d.csv", "--labels", "m.txt", "--encoding"]
+    assert score(*words, "cp1251") == 1
+    assert "expected a name such as" in score(*words, "cyrilic")
+
+
 def test_several_nights_in_one_table_are_not_scored_together(score, inputs, write):
     table = write("r.csv", "record,start,end,type\na,40,60,OA\nb,130,146,H\n")
     assert "--record" in score(table, inputs / "events-plain.csv")

@@ -36,7 +36,12 @@ READERS = {
 }
 SAMPLES = [
     *(f"events-{name}" for name in ("audacity.txt", "nsrr.xml", "plain.csv", "profusion.xml")),
-    *("events-psg-export.txt", "events-spreadsheet.csv", "version-1/events.csv"),
+    *(
+        "events-psg-export.txt",
+        "events-spreadsheet.csv",
+        "events-aligned.txt",
+        "version-1/events.csv",
+    ),
     *(f"spo2-{name}" for name in ("fingertip.csv", "plain.csv", "psg-export.txt", "ring.csv")),
     *(f"accel-{name}" for name in ("phyphox.zip", "physics-toolbox.csv", "sensor-logger-ios.zip")),
     *("audio-plain.wav", "audio-unfinished.wav", "audio-phone.m4a"),

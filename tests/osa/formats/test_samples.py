@@ -23,7 +23,10 @@ EVENTS = [
 
 @pytest.mark.parametrize(
     "name",
-    ["audacity.txt", "nsrr.xml", "plain.csv", "profusion.xml", "psg-export.txt", "spreadsheet.csv"],
+    [
+        *("aligned.txt", "audacity.txt", "nsrr.xml", "plain.csv", "profusion.xml"),
+        *("psg-export.txt", "spreadsheet.csv"),
+    ],
 )
 def test_every_events_file_gives_the_six_events(inputs, name):
     events = intervals.of_type(read_events(inputs / f"events-{name}"), *RESPIRATORY_TYPES)

@@ -50,3 +50,9 @@ def test_a_misspelt_type_in_a_map_names_its_line(save):
         InputError, match=r"line 2: unknown type 'hyponea'. Did you mean 'hypopnea'"
     ):
         read_label_map(save(["a: apnea", "b: hyponea"]))
+
+
+@pytest.mark.parametrize("line", ['{"a": "apnea", "b": "hypopnea"}', "hypopnea: [Unsure, H]"])
+def test_several_pairs_on_a_line_are_not_taken_for_one(save, line):
+    with pytest.raises(InputError, match=r"line 1: .*expected LABEL=TYPE"):
+        read_label_map(save([line]))

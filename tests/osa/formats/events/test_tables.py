@@ -51,6 +51,9 @@ LAYOUTS = {
         *("Start   Event              Duration", "40      Obstructive Apnea  20.5"),
         "1300    Central Hypopnea   16",
     ],
+    "spaces that do not line up": [
+        *("start  duration  stage  type", "40  20.5  N2  Obstructive Apnea", "1300  16  N2  H"),
+    ],
     "spaces and no header": ["40 20.5 Obstructive Apnea", "1300 16 Obstructive Hypopnea"],
     "numbered rows and no header": ["1\t40\t60.5\tOA", "2\t1300\t1316\tH"],
     "a closing count": ["Start,Duration,Event", "40,20.5,OA", "1300,16,H", "2 events exported"],
