@@ -34,7 +34,7 @@ def wander(random: Generator, times_s: Floats, scale_s: float) -> Floats:
     position = times_s / scale_s
     knots = random.standard_normal(int(position.max(initial=0)) + 2)
     before = position.astype(int)
-    angle = np.pi / 2 * (position - before)
+    angle = np.pi / 2 * (position - np.floor(position))
     return np.asarray(knots[before] * np.cos(angle) + knots[before + 1] * np.sin(angle))
 
 

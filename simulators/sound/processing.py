@@ -20,6 +20,7 @@ _MOST_GAIN = 10 ** (24 / 20)
 def processed(audio: Audio, microphone: Microphone) -> Audio:
     if not (microphone.noise_suppression_db or microphone.gain_control or microphone.aac_kbit_s):
         return audio
+    tile, margin = (seconds * audio.rate_hz // _FRAME * _FRAME for seconds in (_TILE_S, _MARGIN_S))
 
     def process(samples: Samples) -> Samples:
         if microphone.noise_suppression_db:
@@ -28,9 +29,8 @@ def processed(audio: Audio, microphone: Microphone) -> Audio:
             samples = control_gain(samples, audio.rate_hz)
         if microphone.aac_kbit_s:
             samples = through_aac(samples, audio.rate_hz, microphone.aac_kbit_s)
-        return samples
+        return samples[margin:][:tile]
 
-    tile, margin = (seconds * audio.rate_hz // _FRAME * _FRAME for seconds in (_TILE_S, _MARGIN_S))
     return tracks.tiled(
         audio, process, tile=tile, before=margin, after=margin // _FRAME // 2 * _FRAME
     )

@@ -16,6 +16,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import fft
 
+from osa.dsp.frames import ROWS_AT_ONCE
 from osa.recording import Floats, Samples
 from simulators.randomness import around, wander
 from simulators.schema.acoustics import Site
@@ -92,10 +93,12 @@ class Snorer:
         size = fft.next_fast_len(clock.frames + round(_RINGING_S * rate_hz), real=True)
         hertz = np.arange(size // 2 + 1, dtype=np.float32) * (rate_hz / size)
         airway, shift = self.airway, 1 + _ROUGH_RESONANCES * roughness
-        narrow = low * narrowness
-        spectrum = fft.rfft(high, size) * airway.high_gains(hertz, shift)
-        spectrum += fft.rfft(narrow, size) * airway.low_gains(hertz, shift * _SHAPE_SHIFT)
-        spectrum += fft.rfft(low - narrow, size) * airway.low_gains(hertz, shift / _SHAPE_SHIFT)
+        rows = np.zeros((ROWS_AT_ONCE, size), dtype=np.float32)
+        rows[:3, : clock.frames] = high, low * narrowness, low * (1 - narrowness)
+        sharp, narrow, wide = fft.rfft(rows)[:3]
+        spectrum = sharp * airway.high_gains(hertz, shift)
+        spectrum += narrow * airway.low_gains(hertz, shift * _SHAPE_SHIFT)
+        spectrum += wide * airway.low_gains(hertz, shift / _SHAPE_SHIFT)
 
         energy = 2 * np.sum((np.abs(spectrum) * a_weighting(hertz)) ** 2) / size
         samples: Samples = fft.irfft(spectrum, size)[: clock.frames]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from osa.dsp.frames import ROWS_AT_ONCE, frames
 from osa.recording import Audio, Samples
 from simulators.randomness import Streams
 from simulators.sound.textures import Texture
@@ -14,7 +15,7 @@ from simulators.sound.textures import Texture
 # Adds a source's share of the frames from `first` on to the samples that it is given.
 Track = Callable[[Samples, int], None]
 
-_TILE_S = 5
+_ROW_S = 2.5
 _PIECE_S = 10.0
 _CROSSFADE_S = 0.1
 
@@ -60,14 +61,14 @@ def looped(period: Samples) -> Track:
     return add
 
 
-def mixed(tracks: Sequence[Track], frames: int, rate_hz: int) -> Audio:
+def mixed(tracks: Sequence[Track], length: int, rate_hz: int) -> Audio:
     def source(first: int, last: int) -> Samples:
         samples = np.zeros(last - first, dtype=np.float32)
         for track in tracks:
             track(samples, first)
         return samples
 
-    return Audio(source, frames, rate_hz)
+    return Audio(source, length, rate_hz)
 
 
 def playing(audio: Audio, gain: float = 1.0) -> Track:
@@ -81,28 +82,29 @@ def playing(audio: Audio, gain: float = 1.0) -> Track:
 def tiled(
     audio: Audio, process: Callable[[Samples], Samples], *, tile: int, before: int, after: int
 ) -> Audio:
-    """`process` applied on a fixed grid of tiles, each with margins that are then cut off."""
+    """On a fixed grid of tiles. `process` is given a tile with margins, and returns it without."""
 
     def source(first: int, last: int) -> Samples:
         start, count = first // tile * tile, -(-last // tile) - first // tile
         wide = audio.read_frames(start - before, start + count * tile + after)
         done = np.empty(count * tile, dtype=np.float32)
         for at in range(0, count * tile, tile):
-            done[at : at + tile] = process(wide[at : at + before + tile + after])[before:][:tile]
+            done[at : at + tile] = process(wide[at : at + before + tile + after])
         return done[first - start : last - start]
 
     return replace(audio, source=source)
 
 
 def convolved(audio: Audio, response: Samples, lead: int) -> Audio:
-    """Through an impulse response whose time zero is at index `lead`."""
-    tile = _TILE_S * audio.rate_hz
-    size = fft.next_fast_len(tile + len(response), real=True)
-    # Turned so that what wraps around falls into the margins.
-    spectrum = fft.rfft(np.roll(np.pad(response, (0, size - len(response))), -lead))
+    """Through an impulse response whose time zero is at index `lead`, by overlap-save."""
+    hop, before = round(_ROW_S * audio.rate_hz), len(response) - lead
+    size = fft.next_fast_len(hop + len(response), real=True)
+    spectrum = fft.rfft(response, size)
 
     def process(samples: Samples) -> Samples:
-        heard: Samples = fft.irfft(fft.rfft(samples, size) * spectrum, size, overwrite_x=True)
-        return heard
+        spectra = fft.rfft(frames(samples, size, hop))
+        spectra *= spectrum
+        heard: Samples = fft.irfft(spectra, size, overwrite_x=True)
+        return heard[:, len(response) :][:, :hop].ravel()
 
-    return tiled(audio, process, tile=tile, before=len(response) - lead, after=lead)
+    return tiled(audio, process, tile=ROWS_AT_ONCE * hop, before=before, after=size - hop - before)

@@ -12,6 +12,7 @@ from scipy import fft
 from osa import intervals
 from osa.config.model import Duration, Model
 from osa.detectors.parameters import require_rising
+from osa.dsp.compiled import kernel
 from osa.dsp.envelopes import moving_median, moving_rms
 from osa.dsp.frames import frames
 from osa.dsp.resampling import resampled
@@ -29,7 +30,7 @@ SERIES_RATE_HZ = RATE_HZ // _HOP
 ENVELOPE_RATE_HZ = 49
 _CHUNK_S = 124
 _MARGIN_S = 2
-_FRAMES_AT_ONCE = 2048
+_FRAMES_AT_ONCE = 1000
 _DEEPEST_FLOOR_DB = 60.0
 
 
@@ -92,15 +93,31 @@ def magnitude_series(samples: Floats, band_hz: tuple[float, float]) -> Floats:
     """The median magnitude within the band, in a frame around every ninth sample."""
     low, high = (edge_hz * _WINDOW / RATE_HZ for edge_hz in band_hz)
     bins = slice(int(np.ceil(low)), max(int(np.ceil(low)), int(high)) + 1)
-    taper = np.kaiser(_WINDOW, _KAISER_BETA).astype(np.float32)
+    # So few frequencies are quicker as a matrix product than as a transform.
+    waves = fft.rfft(np.diag(np.kaiser(_WINDOW, _KAISER_BETA)), axis=0)[bins]
+    basis = np.concatenate([waves.real, waves.imag], dtype=np.float32)
     rows = frames(np.pad(samples, (_WINDOW // 2, _WINDOW // 2 - 1)), _WINDOW, _HOP)
     series = np.empty(len(rows), dtype=np.float32)
     for first in range(0, len(rows), _FRAMES_AT_ONCE):
         some = slice(first, first + _FRAMES_AT_ONCE)
-        magnitudes = np.abs(fft.rfft(rows[some] * taper)[:, bins])
-        magnitudes.sort(axis=1)
-        series[some] = magnitudes[:, magnitudes.shape[1] // 2]
+        series[some] = _median_magnitudes(basis @ rows[some].copy().T)
     return series
+
+
+@kernel
+def _median_magnitudes(parts: Floats) -> Floats:
+    """Of each column, which holds the real parts above the imaginary ones."""
+    count = len(parts) // 2
+    powers = parts[:count] ** 2 + parts[count:] ** 2
+    # A selection sort without branches, so that many columns go at once.
+    for row in range(count // 2 + 1):
+        for later in range(row + 1, count):
+            lower, higher = powers[row], powers[later]
+            for column in range(len(lower)):
+                one, other = lower[column], higher[column]
+                lower[column], higher[column] = min(one, other), max(one, other)
+    medians: Floats = np.sqrt(powers[count // 2])
+    return medians
 
 
 def _level(audio: Audio, parameters: SeriesParameters, threads: int) -> Signal:

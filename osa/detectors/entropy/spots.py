@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from osa.recording import Floats, Signal
 _OVERLAP = 0.9
 # Frames repeat nine tenths of each other, so this many give a long picture's percentile.
 _SAMPLED_FRAMES = 500
-_FRAMES_AT_ONCE = 128
+_FRAMES_AT_ONCE = 256
 _DIAGONALS_TOO = np.ones((3, 3))
 
 
@@ -56,12 +57,25 @@ class Spectrogram:
         return [Span(start_s + rows.start * step_s, len(rows) * step_s) for rows in _rows(bright)]
 
     def _powers(self, windows: Floats) -> Iterator[Floats]:
-        """A few frames at a time, which stay in the processor's cache."""
-        taper = np.hamming(self.length)
+        """A few frames at a time, which stay in the processor's cache.
+
+        The windows are much shorter than the transform. A short transform therefore fixes the
+        whole spectrum, and the points between follow from one matrix product.
+        """
+        taper = np.hamming(self.length).astype(np.float32)
+        size = fft.next_fast_len(2 * self.length, real=True)
+        between = _interpolation(self.length, size, max(self.fft_points, self.length))
         for first in range(0, len(windows), _FRAMES_AT_ONCE):
-            tapered = (windows[first : first + _FRAMES_AT_ONCE] * taper).astype(np.float32)
-            spectra = fft.rfft(tapered, max(self.fft_points, self.length))
-            yield spectra.real**2 + spectra.imag**2
+            tapered = windows[first : first + _FRAMES_AT_ONCE].astype(np.float32) * taper
+            yield np.abs(fft.rfft(tapered, size)) ** 2 @ between
+
+
+@lru_cache(maxsize=64)
+def _interpolation(length: int, size: int, points: int) -> Floats:
+    """From a power spectrum of `size` points to one of `points`, through the autocorrelation."""
+    correlations = fft.irfft(np.eye(size // 2 + 1), size)[:, :length]
+    correlations[:, 1:] *= 2
+    return np.asarray(fft.rfft(correlations, points).real, dtype=np.float32, order="C")
 
 
 def _rows(bright: NDArray[np.bool_]) -> list[range]:

@@ -40,7 +40,7 @@ def spectral_features(samples: Floats, rate_hz: float) -> dict[str, float]:
     """Those of `NAMES` and of `EXTRAS`."""
     samples = samples / np.abs(samples).max()
     magnitudes = _magnitudes(samples, rate_hz)
-    power = np.mean(magnitudes**2, axis=0)
+    power = np.mean(magnitudes**2, axis=0, dtype=np.float64)
     power = power / power.mean() + _FLOOR
     hertz = np.linspace(0, rate_hz / 2, len(power))
     cepstrum, predictor = mel_cepstrum(power, rate_hz), linear_predictor(power)
@@ -103,7 +103,7 @@ def pitch_density(samples: Floats, rate_hz: float) -> float:
 
 def _magnitudes(samples: Floats, rate_hz: float) -> Floats:
     length = 2 * round(_FRAME_S * rate_hz / 2)
-    spectra = fft.rfft(frames(samples, length, length // 2) * np.hanning(length))
+    spectra = fft.rfft(frames(samples, length, length // 2) * _taper(length))
     magnitudes: Floats = np.abs(spectra)
     return magnitudes
 
@@ -131,6 +131,11 @@ def _residual_kurtosis(samples: Floats, power: Floats, rate_hz: float) -> float:
 def _shares(parts: Floats, wholes: Floats) -> Floats:
     shares: Floats = np.divide(parts, wholes, out=np.zeros_like(parts), where=wholes > 0)
     return shares
+
+
+@cache
+def _taper(length: int) -> Floats:
+    return np.hanning(length).astype(np.float32)
 
 
 @cache
