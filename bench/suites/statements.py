@@ -11,6 +11,7 @@ _UNITS = {
     "_dba": "dBA",
     "_db": "dB",
     "_db_spl": "dB SPL",
+    "_ug_per_root_hz": "µg/√Hz",
     "_hz": "Hz",
     "_deg": "degrees",
     "_ms": "ms",
