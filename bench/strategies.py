@@ -4,7 +4,7 @@ A night is a plain one, with a run of like events, plus a few departures from it
 departures, makes the rest milder and shortens the run, so what is left is the cause of a failure.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -50,6 +50,8 @@ DEPARTURES: Mapping[str, tuple[object, ...]] = {
 # In order of how much there is to notice.
 _TYPES = ("obstructive_apnea", "hypopnea", "central_apnea", "mixed_apnea")
 _LEAD_S, _EVENT_S, _GAP_S = 60, 30, 45
+# A plain hypopnea is deep enough to desaturate, or it would hide every subtler cause of a miss.
+_CLEAR_REDUCTION = 0.75
 _MOST_DEPARTURES, _MORE_EVENTS = 4, 3
 
 
@@ -65,6 +67,8 @@ class Sketch:
     def scenario(self) -> dict[str, Any]:
         """As a scenario file holds it."""
         sections: dict[str, Any] = {"event": {"duration": _EVENT_S, "gap": _GAP_S}}
+        if self.type == "hypopnea":
+            sections["event"]["flow_reduction"] = _CLEAR_REDUCTION
         for key, value in self.departures:
             section, _, name = key.partition(".")
             if name:
@@ -119,7 +123,15 @@ def nights(
     return sketches(min_events=min_events, without=without).map(Sketch.draw)
 
 
-def _possible(kind: str, departures: list[tuple[str, object]], count: int) -> Sketch:
+def simple_sketches(count: int, without: Collection[str]) -> list[Sketch]:
+    """Each plain night, and then each with one departure at the last of its values."""
+    changes = [[], *([(key, DEPARTURES[key][-1])] for key in DEPARTURES if key not in without)]
+    types = [name for name in _TYPES if name not in without]
+    every = (_possible(kind, change, count) for change in changes for kind in types)
+    return list(dict.fromkeys(every))
+
+
+def _possible(kind: str, departures: Iterable[tuple[str, object]], count: int) -> Sketch:
     """Only a hypopnea has a depth to vary, and a central apnea has no effort to snore with."""
     chosen = dict(departures)
     if kind != "hypopnea":

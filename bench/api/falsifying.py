@@ -21,7 +21,7 @@ from bench.progress import Progress, silent
 from bench.replay import as_text, run_command
 from bench.results import Result
 from bench.scoring.limits import Limit, Verdict, parse_limits
-from bench.strategies import Sketch, sketches
+from bench.strategies import DEPARTURES, Sketch, simple_sketches, sketches
 from osa.errors import InputError
 from osa.events import EVENT_TYPES
 
@@ -58,9 +58,9 @@ def falsify(
     output: str | Path | None = None,
     overrides: Mapping[str, object] | None = None,
     causes: int = 3,
-    tries: int = 100,
+    tries: int = 200,
     min_events: int = 3,
-    without: Sequence[str] = (),
+    without: str | Sequence[str] = (),
     seed: int = 0,
     timeout_s: float | None = None,
     jobs: int | None = None,
@@ -81,15 +81,14 @@ def falsify(
         raise InputError("ahi_ccc needs several nights, so no single night can break it")
     if output is not None:
         refuse_overwriting(Path(output), ["_"], _earlier_files)
-    if set(EVENT_TYPES) <= set(without):
+    left_out = [without] if isinstance(without, str) else list(without)
+    if set(EVENT_TYPES) <= set(left_out):
         raise InputError("every event type is left out, so there is no night to try")
     trials = _Trials(chosen, parsed, Conditions(job_count(jobs), timeout_s), tries, progress)
     found: list[Counterexample] = []
-    left_out = list(without)
     with single_threaded_libraries():
         while len(found) < causes:
-            strategy = sketches(min_events=min_events, without=left_out)
-            if not (example := _search(strategy, trials.attempt, tries, seed)):
+            if not (example := _next_cause(trials, min_events, left_out, seed)):
                 break
             found.append(example)
             left_out += [key for key, _ in example.sketch.departures] or [example.sketch.type]
@@ -142,6 +141,20 @@ class _Trials:
             return evaluate(
                 night, capture, self.detectors, self.conditions, limits=self.limits
             ).result
+
+
+def _next_cause(
+    trials: _Trials, min_events: int, without: Sequence[str], seed: int
+) -> Counterexample | None:
+    """Up to half of the tries go through single departures, which chance alone would often miss."""
+    strategy = sketches(min_events=min_events, without=without)
+    simple = simple_sketches(min_events, without)[: trials.tries // 2]
+    if failure := next(filter(None, map(trials.attempt, simple)), None):
+        kept = {failure.sketch.type, *dict(failure.sketch.departures)}
+        others = [name for name in (*EVENT_TYPES, *DEPARTURES) if name not in kept]
+        milder = sketches(min_events=min_events, without=others)
+        return _search(milder, trials.attempt, trials.tries, seed) or failure
+    return _search(strategy, trials.attempt, trials.tries - len(simple), seed)
 
 
 def _search(

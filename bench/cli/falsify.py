@@ -25,7 +25,7 @@ def falsify(
     causes: Annotated[
         int, typer.Option(min=1, metavar="N", help="How many different failures to look for.")
     ] = 3,
-    tries: Annotated[int, typer.Option(min=1, metavar="N", help="Nights to try for each.")] = 100,
+    tries: Annotated[int, typer.Option(min=1, metavar="N", help="Nights to try for each.")] = 200,
     min_events: Annotated[
         int, typer.Option(min=1, max=100, metavar="N", help="Events in the shortest night.")
     ] = 3,
