@@ -146,7 +146,7 @@ def _users_files(opened: set[str], module: str, workplace: Path) -> frozenset[Pa
     imported = {name: getattr(it, "__file__", None) for name, it in list(sys.modules.items())}
     package = module.partition(".")[0]
     own = {Path(file) for name, file in imported.items() if file and name.split(".")[0] == package}
-    elsewhere = [workplace, "/proc", "/sys"]
+    elsewhere = [str(workplace), "/proc", "/sys"]
     paths = {Path(file).absolute() for file in (*opened, *imported.values()) if file}
     return frozenset(
         path
