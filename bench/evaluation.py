@@ -1,12 +1,16 @@
 """Detectors on a captured night, scored: the step that every command with a truth shares."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from bench.detectors.base import Detector
 from bench.detectors.built_in import depends_on
 from bench.detectors.running import Conditions, run_detectors
+from bench.explaining.explanation import Explanation, explain
+from bench.explaining.loudness import snr_db, sound_level
+from bench.explaining.sentences import Causes
 from bench.nights.opening import OpenNight
 from bench.results import Result
 from bench.rigs.capture import Capture
@@ -15,21 +19,58 @@ from bench.scoring.night import score_findings
 from bench.scoring.truth import TruthSummary
 from osa import intervals
 from osa.durations import format_duration
-from osa.events import Span
+from osa.events import Event, Span
 from osa.findings import Findings
-from osa.recording import Recording
+from osa.recording import Signal
 from osa.truth import Truth
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A result, and what lies behind it. `truth` excludes what the whole rig lost."""
+    """A result, and what lies behind it.
+
+    `truth` excludes what the whole rig lost, and each of `truths` also what one detector lost.
+    `reads` holds the channels that each detector may have used.
+    """
 
     result: Result
     truth: Truth
-    recording: Recording
+    truths: Mapping[str, Truth]
+    capture: Capture
     findings: Mapping[str, Findings]
+    reads: Mapping[str, Collection[str]]
     used_files: set[Path]
+
+    @property
+    def explained(self) -> Result:
+        """The result with its `causes`, which may take another pass over the audio."""
+        causes = {name: Causes.of(each) for name, each in self.explanations.items()}
+        return self.result.model_copy(update={"causes": causes})
+
+    @cached_property
+    def explanations(self) -> dict[str, Explanation]:
+        spo2 = self.capture.recording.spo2
+        return {
+            name: explain(
+                self.truths[name],
+                self.findings[name],
+                score,
+                snr_db=self._snr_db if "audio" in self.reads[name] else None,
+                spo2_gaps=spo2.gaps if spo2 and "spo2" in self.reads[name] else (),
+            )
+            for name, score in self.result.detectors.items()
+        }
+
+    @cached_property
+    def sound_level(self) -> Signal | None:
+        audio = self.capture.recording.audio
+        return sound_level(audio) if audio else None
+
+    @cached_property
+    def _snr_db(self) -> dict[Event, float | None]:
+        if not self.truth.events or self.sound_level is None:
+            return {}
+        return snr_db(self.sound_level, self.truth)
 
 
 def evaluate(
@@ -69,7 +110,12 @@ def evaluate(
         simulator_version=manifest.simulator_version,
         settings=manifest.settings,
     )
-    return Evaluation(result, truth, capture.recording, findings, outcomes.used_files)
+    reads = {name: _channels_read(chosen.get(name), capture) for name in findings}
+    return Evaluation(result, truth, truths, capture, findings, reads, outcomes.used_files)
+
+
+def _channels_read(detector: Detector | None, capture: Capture) -> list[str]:
+    return [name for name in capture.channels if detector is None or depends_on(detector, name)]
 
 
 def _lost_to(name: str, detector: Detector | None, capture: Capture) -> list[Span]:

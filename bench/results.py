@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from bench.explaining.sentences import Causes
 from bench.scoring.limits import Verdict
 from bench.scoring.night import DetectorScore, DetectorSummary
 from bench.scoring.truth import TruthSummary
@@ -30,6 +31,7 @@ class Result(Stored):
     timing_errors_s: dict[str, float]
     notes: list[str]
     detectors: dict[str, DetectorScore]
+    causes: dict[str, Causes] = Field(default_factory=dict, exclude_if=lambda causes: not causes)
     limits: list[Verdict]
     errors: dict[str, str]
     simulator_version: int

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
 
 from bench.cores import job_count
@@ -10,6 +11,7 @@ from bench.detectors.running import Conditions
 from bench.output import refuse_overwriting_file, replace_file
 from bench.progress import Progress, silent
 from bench.report.check import is_junit, junit_xml
+from bench.report.suite import is_check_page, write_check_page
 from bench.suites.baseline import Baseline, is_baseline
 from bench.suites.comparison import Check, compare, counterparts
 from bench.suites.planning import Plan, plan_suite
@@ -23,6 +25,7 @@ def check(
     baseline: str | Path,
     update: bool = False,
     junit: str | Path | None = None,
+    report: str | Path | None = None,
     overrides: Mapping[str, object] | None = None,
     detectors: Choices | None = None,
     timeout_s: float | None = None,
@@ -31,18 +34,29 @@ def check(
 ) -> Check:
     """Run a suite and compare it with `baseline`, or with `update` write that file.
 
+    `junit` and `report` are files to write: JUnit XML, and an HTML page of what changed.
     A baseline of other nights, as after a change to the simulator, is an `InputError`.
     """
     conditions = Conditions(job_count(jobs), timeout_s, progress=progress)
     plan = plan_suite(suite, overrides=overrides, detectors=detectors)
+    _refuse_sharing({"baseline": baseline, "JUnit file": junit, "report": report})
     if junit is not None:
-        if Path(junit).resolve() == Path(baseline).resolve():
-            raise InputError(f"{junit}: is the baseline; write the JUnit file somewhere else")
         refuse_overwriting_file(Path(junit), is_junit)
+    if report is not None:
+        refuse_overwriting_file(Path(report), is_check_page)
     outcome = (_update if update else _compare)(plan, conditions, Path(baseline))
     if junit is not None:
         replace_file(Path(junit), junit_xml(outcome))
+    if report is not None:
+        write_check_page(Path(report), outcome)
     return outcome
+
+
+def _refuse_sharing(files: Mapping[str, str | Path | None]) -> None:
+    given = [(role, Path(path)) for role, path in files.items() if path is not None]
+    for (first, taken), (second, path) in combinations(given, 2):
+        if path.resolve() == taken.resolve():
+            raise InputError(f"{path}: is the {first}; write the {second} somewhere else")
 
 
 def _update(plan: Plan, conditions: Conditions, path: Path) -> Check:

@@ -87,8 +87,11 @@ def run(
                 detectors=chosen if detectors else (),
                 more=_route(rig, recordings) + (["--events", str(events)] if events else []),
             )
-            write_night_output(stage, evaluation, command)
-    return evaluation.result
+            if handed := [detector.name for detector in chosen if not detector.spec]:
+                command += f"\n# Handed to the Python API, so not named here: {', '.join(handed)}"
+            airflow, profile = night.airflow(), equipment.profile
+            write_night_output(stage, evaluation, command, airflow=airflow, profile=profile)
+        return evaluation.explained
 
 
 def _route(rig: str | Path, recordings: Sequence[str | Path]) -> list[str]:

@@ -15,6 +15,9 @@ def check(
         bool, typer.Option("--update", help="Write the baseline instead of comparing.")
     ] = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML page of what changed.")
+    ] = None,
     settings: options.SuiteSettings = None,
     detectors: options.Detectors = None,
     jobs: options.Jobs = None,
@@ -36,6 +39,7 @@ def check(
             baseline=baseline,
             update=update,
             junit=junit,
+            report=report,
             overrides=options.overrides(settings),
             detectors=detectors,
             timeout_s=options.duration_s("--timeout", timeout),
@@ -46,6 +50,8 @@ def check(
     if outcome.result.detectors:
         show_table(*pooled_table(outcome.result.detectors))
     say("", *check_lines(outcome))
+    if report:
+        say(f"Report: {report}")
     if update:
         say(f"{'Wrote' if outcome.updated else 'Did not write'} the baseline {baseline}.")
     else:

@@ -76,6 +76,8 @@ def run(
     if result.detectors:
         show_table(*tables.scores_table(result.detectors))
         say("", *tables.LEGEND, tables.CAVEAT)
+    if causes := tables.cause_lines(result):
+        say("", *causes, "")
     say(*tables.sound_lines(result.detectors), *tables.note_lines(result))
     say(*map(str, result.limits), f"Report: {folder / REPORT_FILE}")
     options.finish(result.errors, passed=result.passed)

@@ -129,11 +129,21 @@ class StoredNight:
         return Stimulus(sound, facts.lead_in_s, self.manifest.duration_s, facts.full_scale_pa)
 
     def chest_tilt(self) -> Signal | None:
+        return self._reference().get(_TILT_LABEL)
+
+    def airflow(self) -> Signal | None:
+        """It is only plotted, so a night is scored without it."""
+        try:
+            return self._reference().get("Airflow")
+        except InputError:
+            return None
+
+    def _reference(self) -> dict[str, Signal]:
         path = self.folder / REFERENCE_FILE
         if path.is_file():
-            return edf.read_signals(path).get(_TILT_LABEL)
+            return edf.read_signals(path)
         is_current = self.manifest.simulator_version == simulators.SIMULATOR_VERSION
-        return self._drawn_again().chest_tilt if is_current else None
+        return _reference_of(self._drawn_again()) if is_current else {}
 
     def _drawn_again(self) -> simulators.Night:
         manifest = self.manifest
@@ -154,8 +164,12 @@ def write_truth(folder: Path, truth: Truth) -> None:
         events.write_events(folder / name, excluded if part == "excluded" else getattr(truth, part))
 
 
+def _reference_of(night: simulators.Night) -> dict[str, Signal]:
+    return {**night.reference, _TILT_LABEL: night.chest_tilt}
+
+
 def _write_reference(path: Path, night: simulators.Night) -> None:
-    signals = {**night.reference, _TILT_LABEL: night.chest_tilt}
+    signals = _reference_of(night)
     units = {label: _UNITS.get(label, "") for label in signals}
     edf.write_reference(path, signals, units, night.truth.events)
 

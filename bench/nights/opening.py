@@ -35,6 +35,9 @@ class OpenNight(Protocol):
 
     def chest_tilt(self) -> Signal | None: ...
 
+    def airflow(self) -> Signal | None:
+        """The true airflow, in L/s."""
+
 
 @dataclass(frozen=True)
 class DrawnNight:
@@ -48,6 +51,9 @@ class DrawnNight:
 
     def chest_tilt(self) -> Signal:
         return self.night.chest_tilt
+
+    def airflow(self) -> Signal:
+        return self.night.reference["Airflow"]
 
 
 @contextmanager

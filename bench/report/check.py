@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
+from bench.report.changes import summary
 from bench.report.wording import clock, number
 from bench.scoring.night import Mention
 from bench.suites.comparison import Check, Comparison, FigureChange
@@ -15,7 +16,8 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 def check_lines(check: Check) -> Iterator[str]:
     for name, comparison in check.comparisons.items():
         against = "" if comparison.against == name else f" (against '{comparison.against}')"
-        yield f"{name}{against}: {_summary(comparison)}"
+        verdict = "passed" if comparison.passed else "FAILED"
+        yield f"{name}{against}: {verdict}; {summary(comparison)}"
         if comparison.nights or any(f.now != f.before for f in comparison.figures):
             yield from (f"  {_figure_line(figure)}" for figure in comparison.figures)
             yield from (f"  {line}" for line in _event_lines(comparison))
@@ -50,16 +52,6 @@ def junit_xml(check: Check) -> str:
 def is_junit(path: Path) -> bool:
     with path.open("rb") as file:
         return b'<testsuites name="osa-bench ' in file.read(200)
-
-
-def _summary(comparison: Comparison) -> str:
-    if not comparison.nights:
-        changes = "the same events missed and invented"
-    else:
-        kinds = ("newly_missed", "newly_invented", "newly_found", "no_longer_invented")
-        counts = {kind: sum(len(getattr(n, kind)) for n in comparison.nights) for kind in kinds}
-        changes = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in counts.items() if n)
-    return f"{'passed' if comparison.passed else 'FAILED'}; {changes}"
 
 
 def _figure_line(figure: FigureChange) -> str:

@@ -5,38 +5,66 @@ from pathlib import Path
 
 import yaml
 
+from bench.calibration.profile import Profile
 from bench.evaluation import Evaluation
-from bench.report import tables
+from bench.explaining.loudness import sound_level
+from bench.report import details, tables, verdict
+from bench.report.close_ups import close_ups
+from bench.report.lanes import TRUTH
 from bench.report.page import write_page
-from bench.report.timeline import timeline
+from bench.report.reasons import Reasons
+from bench.report.rig import rig_facts
+from bench.report.signals import Signals, chest_tilt
+from bench.report.timeline import Shown, timeline
 from bench.results import REPORT_FILE, RESULT_FILE, Detection, events_file
-from bench.scoring.night import scorable
-from osa.durations import format_duration
+from osa.events import Span
 from osa.findings import Findings
 from osa.formats.events import write_events
-from osa.recording import Recording
+from osa.recording import Recording, Signal
 
 
-def write_night_output(folder: Path, evaluation: Evaluation, command: str) -> None:
-    result = evaluation.result
+def write_night_output(
+    folder: Path,
+    evaluation: Evaluation,
+    command: str,
+    *,
+    airflow: Signal | None = None,
+    profile: Profile | None = None,
+) -> None:
+    result, recording = evaluation.explained, evaluation.capture.recording
     result.write(folder / RESULT_FILE)
     _write_events(folder, evaluation.findings)
+    night = Shown(
+        Span(0.0, evaluation.truth.duration_s),
+        recording.audio,
+        _signals(recording, evaluation.sound_level, airflow),
+        evaluation.findings,
+        evaluation.truth,
+        evaluation.explanations,
+        {name: truth.excluded for name, truth in evaluation.truths.items()},
+    )
     positional = {name: score.positional for name, score in result.detectors.items()}
     write_page(
         folder / REPORT_FILE,
         "night.html",
+        kind="run",
         title=f"{result.scenario}, seed {result.seed}",
-        facts=[*tables.truth_lines(result.truth), *tables.rig_lines(result)],
-        verdict=tables.scores_table(result.detectors),
-        legend=" ".join(tables.LEGEND),
+        result=result,
+        cards=verdict.night_cards(result),
+        verdict=verdict.night_table(result),
+        rules=verdict.rule_lines(result.detectors),
         caveat=tables.CAVEAT,
-        notes=[*tables.note_lines(result), *result.limits],
-        errors=result.errors,
-        timeline=timeline(
-            evaluation.recording, evaluation.findings, scorable(evaluation.truth), result.detectors
-        ),
-        positional=tables.positional_table({"truth": result.truth.positional, **positional}),
-        details={name: tables.detail_tables(score) for name, score in result.detectors.items()},
+        notes=[
+            *tables.truth_lines(result.truth)[1:],
+            *tables.sound_lines(result.detectors),
+            *tables.note_lines(result),
+        ],
+        timeline=timeline(night),
+        reasons={name: Reasons.of(each) for name, each in evaluation.explanations.items()},
+        close_ups=close_ups(night),
+        details={name: details.detail_tables(score) for name, score in result.detectors.items()},
+        positional=details.positional_table({TRUTH: result.truth.positional, **positional}),
+        rig=rig_facts(evaluation.capture, profile),
         command=command,
         scenario=yaml.safe_dump(result.settings, sort_keys=False, default_flow_style=None),
     )
@@ -47,26 +75,28 @@ def write_detection_output(
 ) -> None:
     detection.write(folder / RESULT_FILE)
     _write_events(folder, findings)
-    length = format_duration(round(detection.duration_s))
+    level = sound_level(recording.audio) if recording.audio else None
+    night = Shown(recording.span, recording.audio, _signals(recording, level), findings)
+    positional = {name: summary.positional for name, summary in detection.detectors.items()}
     write_page(
         folder / REPORT_FILE,
-        "night.html",
+        "detection.html",
+        kind="detect",
         title="Detections",
-        facts=[
-            f"Recording: {length} of {', '.join(detection.channels)}. It has no truth to score."
-        ],
+        result=detection,
+        cards=verdict.detection_cards(detection),
         verdict=tables.findings_table(detection.detectors),
-        legend="AHI is events per hour of valid time.",
         caveat=tables.NO_DIAGNOSIS,
         notes=tables.note_lines(detection),
-        errors=detection.errors,
-        timeline=timeline(recording, findings),
-        positional=tables.positional_table(
-            {name: summary.positional for name, summary in detection.detectors.items()}
-        ),
-        details={},
-        command=None,
+        timeline=timeline(night),
+        close_ups=close_ups(night),
+        positional=details.positional_table(positional),
     )
+
+
+def _signals(recording: Recording, level: Signal | None, airflow: Signal | None = None) -> Signals:
+    tilt = chest_tilt(recording.acceleration) if recording.acceleration else None
+    return Signals(level, airflow, tilt, recording.spo2)
 
 
 def _write_events(folder: Path, findings: Mapping[str, Findings]) -> None:

@@ -1,12 +1,17 @@
 """A page that needs no other file and no network."""
 
+from base64 import b64encode
 from html import escape
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from bench.report import wording
+
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = COLOURS = (
@@ -18,9 +23,12 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = COLOURS = (
     "#D55E00",
     "#555555",
 )
+INK, PALE = "#1c2430", "#d9dde3"
+_FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
 
 
-def write_page(path: Path, template: str, **context: object) -> None:
+def write_page(path: Path, template: str, *, kind: str, **context: object) -> None:
+    """`kind` is the command whose page it is."""
     from plotly.offline import get_plotlyjs
 
     environment = Environment(
@@ -30,23 +38,41 @@ def write_page(path: Path, template: str, **context: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template(template).render(plotly_js=get_plotlyjs(), **context)
-    path.write_text(page, encoding="utf-8", errors="replace")
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"clock": wording.clock, "percent": wording.percent}
+    pieces = environment.get_template(template).generate(
+        plotly_js=get_plotlyjs(), kind=kind, version=version("osa-bench"), font=_FONT, **context
+    )
+    with path.open("w", encoding="utf-8", errors="replace") as file:
+        file.writelines(pieces)
 
 
-def figure(traces: list[dict[str, Any]], *, height: int, **layout: object) -> Figure:
+def is_page(path: Path, kind: str) -> bool:
+    with path.open("rb") as file:
+        return f'<meta name="generator" content="osa-bench {kind}">'.encode() in file.read(200)
+
+
+def figure(traces: list[Trace], *, height: int, **layout: object) -> Figure:
     common = {
-        "font": {"family": "system-ui, sans-serif", "size": 13},
-        "margin": {"l": 60, "r": 10, "t": 30, "b": 45},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "font": {"family": _FONT, "size": 12, "color": INK},
+        "margin": {"l": 55, "r": 12, "t": 12, "b": 45},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
     }
     return {"data": traces, "layout": {**common, "height": height, **layout}}
 
 
 def axis(title: str = "", **options: object) -> dict[str, object]:
-    return {"title": {"text": label(title)}, "automargin": True, "zeroline": False, **options}
+    """A new line in `title` stays one."""
+    text = {"text": label(title).replace("\n", "<br>"), "font": {"size": 12}, "standoff": 8}
+    looks = {"automargin": True, "zeroline": False, "gridcolor": "#e9ecf0", "ticklabelstandoff": 3}
+    return {"title": text, **looks, **options}
 
 
 def label(text: str) -> str:
     """Plotly reads tags in its labels."""
     return escape(text, quote=False)
+
+
+def base64(data: bytes) -> str:
+    return b64encode(data).decode("ascii")

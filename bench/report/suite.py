@@ -1,44 +1,39 @@
-"""The files that `sweep` leaves."""
+"""The files that `sweep` leaves, and the same page for `check`."""
 
 from collections import defaultdict
 from pathlib import Path
 
-from bench.report import suite_tables, tables
-from bench.report.page import write_page
-from bench.report.suite_plots import ahi_plots, curve_plots
+from bench.report import changes, suite_tables, tables
+from bench.report.details import Details, Matrix, detail_tables
+from bench.report.page import is_page, write_page
+from bench.report.suite_plots import ahi_plots, curve_plots, roc_plots
+from bench.report.verdict import suite_cards
 from bench.report.wording import plural
 from bench.results import REPORT_FILE, RESULT_FILE, TABLE_FILE
+from bench.scoring.pooling import PooledScore
+from bench.suites.comparison import Check
 from bench.suites.curves import Curve
 from bench.suites.points import VARIANT
 from bench.suites.results import SuiteResult
+from osa.aasm import SEVERITIES
 from osa.durations import format_duration
+from osa.formats.files import replacing
 
 
 def write_suite_output(folder: Path, result: SuiteResult) -> None:
     result.write(folder / RESULT_FILE)
     suite_tables.write_csv(folder / TABLE_FILE, result)
-    details = {
-        name: {
-            "Screening": suite_tables.screening_table(score),
-            "Severity, nights": tables.confusion_table(score.severity),
-            **tables.detail_tables(score),
-        }
-        for name, score in result.detectors.items()
-    }
-    write_page(
-        folder / REPORT_FILE,
-        "suite.html",
-        title=f"Suite {result.suite}",
-        result=result,
-        facts=[suite_line(result)],
-        verdict=suite_tables.pooled_table(result.detectors),
-        legend=" ".join([*tables.LEGEND, suite_tables.INTERVALS, tables.CAVEAT]),
-        families=[(family, curve_plots(family)) for family in _families(result.curves)],
-        details=details,
-        ahi_plots={name: ahi_plots(result, name) for name in result.detectors},
-        groups=suite_tables.groups_table(result),
-        nights=suite_tables.nights_table(result),
-    )
+    _write_page(folder / REPORT_FILE, result, None)
+
+
+def write_check_page(path: Path, check: Check) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as draft:
+        _write_page(draft, check.result, check)
+
+
+def is_check_page(path: Path) -> bool:
+    return is_page(path, "check")
 
 
 def suite_line(result: SuiteResult) -> str:
@@ -49,6 +44,43 @@ def suite_line(result: SuiteResult) -> str:
         f"{plural(len(truths), 'night')}, {length} in all, with "
         f"{plural(sum(truth.events for truth in truths), 'event')} by the {rules} rule. "
         f"Rig: {result.rig}."
+    )
+
+
+def _write_page(path: Path, result: SuiteResult, check: Check | None) -> None:
+    comparisons = check.comparisons if check else {}
+    write_page(
+        path,
+        "suite.html",
+        kind="check" if check else "sweep",
+        title=f"Suite {result.suite}",
+        result=result,
+        check=check,
+        cards=suite_cards(result),
+        verdict=suite_tables.pooled_table(result.detectors),
+        legend=" ".join([*tables.LEGEND, suite_tables.INTERVALS]),
+        caveat=tables.CAVEAT,
+        changes={name: changes.Changes.of(each) for name, each in comparisons.items()},
+        summary=changes.summary,
+        counted=changes.counted,
+        families=[(family, curve_plots(family)) for family in _families(result.curves)],
+        details={name: _details(score) for name, score in result.detectors.items()},
+        plots={
+            name: ahi_plots(result, name) | roc_plots(score)
+            for name, score in result.detectors.items()
+        },
+        groups=suite_tables.groups_table(result),
+        nights=suite_tables.nights_table(result),
+    )
+
+
+def _details(score: PooledScore) -> Details:
+    matrices, others = detail_tables(score)
+    if not score.severity.confusion:
+        return Details(matrices, others)
+    return Details(
+        {"Severity (nights)": Matrix.of(score.severity.confusion, SEVERITIES), **matrices},
+        {"Screening": suite_tables.screening_table(score), **others},
     )
 
 

@@ -1,90 +1,140 @@
-"""Limit curves, and the AHI against the truth's."""
+"""Limit curves, the AHI against the truth's, and ROC curves. Each plot is under its caption."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
-from typing import Any
 
 from bench.report import page
+from bench.scoring.pooling import INDEX_SCREENING_AHI, PooledScore
+from bench.scoring.statistics import Roc
 from bench.suites.curves import Curve, Estimate
+from bench.suites.points import VARIANT
 from bench.suites.results import SuiteResult
 from bench.suites.statements import conditions_of, figures_of, unit_of
+from osa.aasm import SEVERITY_LIMITS
+
+Plots = dict[str, page.Figure]
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star")
-_HEIGHT = 330
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_HEIGHT = 320
+_PERCENT = [-3, 103]
+# For the keys that a statement gives without a unit, by how they end.
+_UNITS = {
+    "per hour": ("ahi", "per_hour"),
+    "per minute": ("per_min", "_bpm"),
+    "fraction": ("share", "fraction", "flow_reduction"),
+    "points": ("points", "oximeter.bias", "flicker"),
+    "s": ("delay", "gap", "averaging"),
+    "kg/m²": ("bmi",),
+    "L": ("_l",),
+    "mmHg": ("_mmhg",),
+    "mg": ("_mg",),
+    "bits": ("bits",),
+}
 
 
-def curve_plots(curves: Sequence[Curve]) -> list[page.Figure]:
+def curve_plots(curves: Sequence[Curve]) -> Plots:
     """Se, PPV and AHI error, with a line for each curve."""
     first = curves[0]
-    unit = unit_of(first.key)
-    along = page.axis(f"{first.key} ({unit})" if unit else first.key)
-    titles = {"sensitivity": f"{figures_of(first)} (%)", "ppv": "PPV (%)"}
-    plots = [
-        page.figure(
-            _lines(curves, name, 100),
+    others = (unit for unit, endings in _UNITS.items() if first.key.endswith(endings))
+    along = page.axis(f"{first.key} ({unit_of(first.key) or next(others, 'no unit')})")
+    kinds = {
+        "Sensitivity": ("sensitivity", f"{figures_of(first)} (%)", 100),
+        "Positive predictive value": ("ppv", "PPV (%)", 100),
+        "AHI error": ("ahi_error", "Detected less true AHI (per hour)", 1),
+    }
+    return {
+        caption: page.figure(
+            list(_lines(curves, name, scale)),
             height=_HEIGHT,
             xaxis=along,
-            yaxis=page.axis(title, range=[-3, 103]),
-            shapes=[_level(100 * first.at_least)],
+            yaxis=page.axis(title, rangemode="tozero", range=_PERCENT if scale > 1 else None),
+            shapes=[_level(100 * first.at_least if scale > 1 else 0)],
+            showlegend=len(curves) > 1,
         )
-        for name, title in titles.items()
-    ]
-    error_axis = page.axis("AHI less the truth's (per hour)")
-    lines = _lines(curves, "ahi_error", 1)
-    return [
-        *plots,
-        page.figure(lines, height=_HEIGHT, xaxis=along, yaxis=error_axis, shapes=[_level(0)]),
-    ]
+        for caption, (name, title, scale) in kinds.items()
+    }
 
 
-def ahi_plots(result: SuiteResult, detector: str) -> list[page.Figure]:
-    """A scatter plot and a Bland-Altman plot."""
+def ahi_plots(result: SuiteResult, detector: str) -> Plots:
     rows = [
         (night.label, night.truth.ahi, score.ahi)
         for night in result.nights
         if (score := night.detectors.get(detector)) and None not in (night.truth.ahi, score.ahi)
     ]
     if len(rows) < 2:
-        return []
+        return {}
     labels, true, seen = zip(*rows, strict=True)
     top = 1.05 * max(*true, *seen, 1)
-    limits = result.detectors[detector].bland_altman
+    scale = {"range": [-0.03 * top, top], "tickvals": _ahi_ticks(top)}
     scatter = page.figure(
         [_dots(true, seen, labels)],
         height=_HEIGHT,
-        xaxis=page.axis("True AHI (per hour)", range=[0, top]),
-        yaxis=page.axis("Detected AHI (per hour)", range=[0, top]),
-        shapes=[{**_level(0), "xref": "x", "x1": top, "y1": top}],
+        xaxis=page.axis("True AHI (per hour)", **scale),
+        yaxis=page.axis("Detected AHI (per hour)", **scale),
+        shapes=[_diagonal(top)],
     )
     pairs = list(zip(true, seen, strict=True))
-    reach = 1.2 * max(1, *(abs(b - a) for a, b in pairs), *(abs(at) for _, at in limits or ()))
+    limits = dict(result.detectors[detector].bland_altman or ())
+    reach = 1.25 * max(1, *(abs(b - a) for a, b in pairs), *map(abs, limits.values()))
     differences = page.figure(
         [_dots([(a + b) / 2 for a, b in pairs], [b - a for a, b in pairs], labels)],
         height=_HEIGHT,
-        xaxis=page.axis("Mean of the two (per hour)"),
-        yaxis=page.axis("Detected less true (per hour)", range=[-reach, reach]),
-        shapes=[_level(value, f"{name} {value:+.1f}") for name, value in limits or ()],
+        xaxis=page.axis("Mean of detected and true AHI (per hour)"),
+        yaxis=page.axis("Detected less true AHI (per hour)", range=[-reach, reach]),
+        shapes=[_level(value) for value in limits.values()],
     )
-    return [scatter, differences]
+    agreement = "bias {bias:+.1f}, 95 % limits {lower:+.1f} to {upper:+.1f}".format(**limits)
+    nights = f"AHI on {len(rows)} of {len(result.nights)} nights"
+    return {nights: scatter, f"Bland-Altman: {agreement}": differences}
 
 
-def _lines(curves: Sequence[Curve], name: str, scale: float) -> list[dict[str, Any]]:
-    lines = []
+def roc_plots(score: PooledScore) -> Plots:
+    """Only thresholds with nights on both sides have a curve."""
+    rocs = {
+        f"≥ {limit} ({each.tp + each.fn} nights to {each.tn + each.fp})": each.roc
+        for limit, each in score.screening.items()
+    }
+    rocs[f"≥ {INDEX_SCREENING_AHI} by respiratory index"] = score.respiratory_index_roc
+    looks = zip(rocs.items(), page.COLOURS, _DASHES, strict=False)
+    lines = [_roc(name, roc, colour, dash) for (name, roc), colour, dash in looks if roc]
+    plot = page.figure(
+        lines,
+        height=_HEIGHT,
+        xaxis=page.axis("100 less specificity (%)", range=_PERCENT),
+        yaxis=page.axis("Sensitivity (%)", range=_PERCENT),
+        shapes=[_diagonal(100)],
+        showlegend=True,
+        legend={"x": 1, "xanchor": "right", "y": 0.03, "bgcolor": "rgba(255,255,255,0.8)"},
+    )
+    return {"ROC, screening for a true AHI": plot} if lines else {}
+
+
+def _roc(name: str, roc: Roc, colour: str, dash: str) -> page.Trace:
+    return {
+        "name": f"{name}, AUC {roc.auc:.2f}",
+        "x": [0, *(round(100 - 100 * point.specificity, 1) for point in roc.points)],
+        "y": [0, *(round(100 * point.sensitivity, 1) for point in roc.points)],
+        "hovertext": ["", *(f"positive from {point.threshold:.1f}" for point in roc.points)],
+        "mode": "lines",
+        "line": {"color": colour, "dash": dash, "width": 2.5},
+    }
+
+
+def _lines(curves: Sequence[Curve], name: str, scale: float) -> Iterator[page.Trace]:
     for curve, colour, symbol in zip(curves, cycle(page.COLOURS), cycle(_SYMBOLS)):
         estimates: list[Estimate] = [getattr(point, name) for point in curve.points]
         below, above = ([scale * _reach(e, side) for e in estimates] for side in (0, 1))
-        lines.append(
-            {
-                "name": page.label(conditions_of(curve.conditions)),
-                "x": [point.at for point in curve.points],
-                "y": [None if e.value is None else scale * e.value for e in estimates],
-                "error_y": {"array": above, "arrayminus": below, "thickness": 0.8, "width": 2},
-                "mode": "lines+markers",
-                "line": {"color": colour},
-                "marker": {"symbol": symbol, "size": 7},
-            }
-        )
-    return lines
+        conditions = {key: value for key, value in curve.conditions.items() if key != VARIANT}
+        yield {
+            "name": page.label(conditions_of(conditions)),
+            "x": [point.at for point in curve.points],
+            "y": [None if e.value is None else scale * e.value for e in estimates],
+            "error_y": {"array": above, "arrayminus": below, "thickness": 1, "width": 2},
+            "mode": "lines+markers",
+            "line": {"color": colour},
+            "marker": {"symbol": symbol, "size": 7},
+        }
 
 
 def _reach(estimate: Estimate, side: int) -> float:
@@ -93,15 +143,23 @@ def _reach(estimate: Estimate, side: int) -> float:
     return abs(estimate.interval[side] - estimate.value)
 
 
-def _dots(x: Sequence[float], y: Sequence[float], labels: Sequence[str]) -> dict[str, Any]:
+def _ahi_ticks(top: float) -> list[float] | None:
+    """The grid shows the limits of the severities, where the plot reaches them."""
+    return [0, *SEVERITY_LIMITS, *range(45, int(top), 15)] if 15 < top < 150 else None
+
+
+def _dots(x: Sequence[float], y: Sequence[float], labels: Sequence[str]) -> page.Trace:
     hover = [page.label(label) for label in labels]
     marker = {"color": page.BLUE, "size": 8, "opacity": 0.7}
     return {"x": x, "y": y, "hovertext": hover, "mode": "markers", "marker": marker}
 
 
-def _level(value: float, text: str = "") -> dict[str, Any]:
+def _level(value: float) -> dict[str, object]:
     return {
         **{"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": value, "y1": value},
         "line": {"color": page.GREY, "width": 1, "dash": "dot"},
-        "label": {"text": text, "textposition": "end", "font": {"size": 11}},
     }
+
+
+def _diagonal(top: float) -> dict[str, object]:
+    return {**_level(0), "xref": "x", "x1": top, "y1": top}

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from osa.events import Event
+
 UNDEFINED = "-"
 
 
@@ -29,3 +31,22 @@ def plural(count: int, noun: str) -> str:
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(max(0, round(time_s)), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def described(event: Event, snr_db: float | None = None) -> str:
+    """All that the truth knows of a true event."""
+    details = event.details
+    figures = {key: value for key, value in details.items() if not isinstance(value, str)}
+    parts = [event.type.replace("_", " ")]
+    if "flow_reduction" in figures:
+        parts.append(f"airflow fell by {100 * figures['flow_reduction']:.0f} %")
+    if "desaturation" in figures:
+        parts.append(f"desaturation of {figures['desaturation']:g} points")
+    states = [str(details[key]) for key in ("position", "route") if key in details]
+    states += [key for key in ("snoring", "arousal") if figures.get(key)]
+    states += [] if snr_db is None else [f"SNR {round(snr_db)} dB"]
+    return "; ".join(filter(None, [*parts, ", ".join(states)]))
+
+
+def what_went_on(background: str, detail: str) -> str:
+    return f"{background}: {detail}" if detail else background

@@ -89,7 +89,7 @@ class Matching:
 
 def match(true: Sequence[Event], detected: Sequence[Event], rule: Rule = "overlap") -> Matching:
     if rule == "nadir":
-        nadirs = [Span(_nadir_s(event), 0.0) for event in detected]
+        nadirs = [Span(nadir_of(event), 0.0) for event in detected]
         pairs = overlapping_pairs([_nadir_window(event) for event in true], nadirs)
         links = [Link(i, j, _nadir_fit(true[i], nadirs[j].onset_s)) for i, j in pairs]
     else:
@@ -116,7 +116,7 @@ def _intersection_over_union(first: Span, second: Span) -> float:
     return shared_s / (first.duration_s + second.duration_s - shared_s)
 
 
-def _nadir_s(desaturation: Event) -> float:
+def nadir_of(desaturation: Event) -> float:
     nadir_s = desaturation.details.get("nadir_s", "")
     return desaturation.end_s if isinstance(nadir_s, str) or not isfinite(nadir_s) else nadir_s
 

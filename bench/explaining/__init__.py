@@ -1,0 +1,1 @@
+"""Why a detector missed what it missed, and what went on at its false alarms."""

@@ -1,0 +1,58 @@
+"""A detector's explanation as a page shows it."""
+
+from typing import NamedTuple
+
+from bench.explaining.explanation import Explanation
+from bench.explaining.factors import Factor
+from bench.explaining.misses import SMALLEST_GROUP, Tally
+from bench.report.wording import what_went_on
+from bench.scoring.statistics import Interval
+from osa.events import Event
+
+MOST_LISTED = 300
+
+
+class Bar(NamedTuple):
+    """The sensitivity in one group of events."""
+
+    name: str
+    found: int
+    events: int
+    interval: Interval
+    is_small: bool
+    is_cause: bool
+
+
+class Reasons(NamedTuple):
+    """`listed` holds the first false alarms, each with what went on."""
+
+    explanation: Explanation
+    bars: dict[str, list[Bar]]
+    listed: list[tuple[Event, str]]
+
+    @staticmethod
+    def of(explanation: Explanation) -> "Reasons":
+        bars = {factor.title: _bars(factor, explanation) for factor in explanation.factors}
+        alarms = explanation.false_alarms[:MOST_LISTED]
+        listed = [(alarm.event, what_went_on(alarm.background, alarm.detail)) for alarm in alarms]
+        return Reasons(explanation, bars, listed)
+
+
+def wilson_interval(found: int, events: int) -> Interval:
+    """The 95 % score interval of a proportion."""
+    z = 1.96
+    middle, reach = found + z**2 / 2, z * (found * (events - found) / events + z**2 / 4) ** 0.5
+    return (middle - reach) / (events + z**2), (middle + reach) / (events + z**2)
+
+
+def _bars(factor: Factor, explanation: Explanation) -> list[Bar]:
+    cause = explanation.cause
+    is_named = cause is not None and cause.factor == factor.title and not cause.rivals
+    blamed = factor.suspects[cause.name] if cause and is_named else None
+    bars = []
+    for name, members in factor.groups.items():
+        missed, events = Tally.of(explanation.is_missed[members])
+        is_cause = blamed is not None and bool(blamed[members].all())
+        interval = wilson_interval(events - missed, events)
+        bars.append(Bar(name, events - missed, events, interval, events < SMALLEST_GROUP, is_cause))
+    return bars
