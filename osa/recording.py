@@ -11,6 +11,7 @@ from osa import intervals
 from osa.events import Span
 
 Samples = NDArray[np.float32]
+Spectra = NDArray[np.complex64]
 Floats = NDArray[np.floating[Any]]
 
 GRAVITY_M_S2 = 9.80665

@@ -55,7 +55,7 @@ def acceleration(body: Body) -> Signal:
             block[:, axis] = np.interp(at, known, gravity.values[known, axis])
     _add_heartbeat(values, body, streams("heartbeat"))
     _add_movements(values, body, streams("movements"))
-    for block in np.array_split(values, 1 + len(values) // (_BLOCK_S * RATE_HZ)):
+    for block in _blocks(values, RATE_HZ):
         late = (
             settings.accelerometer.jitter_ms / 1000 * RATE_HZ * random.standard_normal(len(block))
         )
@@ -92,8 +92,14 @@ def _gravity(body: Body, random: Generator) -> Signal:
     turn_deg = np.outer(tilt.values, main) + np.outer(lagging * (lagged - tilt.values), minor)
     for axis in range(2):
         turn_deg[:, axis] += body.settings.chest.sway_deg * wander(random, times_s, _SWAY_S)
-    turned = Rotation.from_rotvec(turn_deg, degrees=True).apply(up)
-    return Signal(GRAVITY_M_S2 * turned, tilt.rate_hz)
+    for rows, turns_deg in zip(*(_blocks(a, tilt.rate_hz) for a in (up, turn_deg)), strict=True):
+        rows[:] = GRAVITY_M_S2 * Rotation.from_rotvec(turns_deg, degrees=True).apply(rows)
+    return Signal(up, tilt.rate_hz)
+
+
+def _blocks(values: Floats, rate_hz: float) -> list[Floats]:
+    """Views, so that no step needs a second copy of the night."""
+    return np.array_split(values, 1 + int(len(values) / rate_hz) // _BLOCK_S)
 
 
 def _resting_directions(body: Body, random: Generator) -> Floats:

@@ -14,19 +14,23 @@ import numpy as np
 from osa.recording import Audio, Samples
 
 BLOCK_S = 30
+_AHEAD_S = 3600
 _COUNTS = np.float32(2**15)
 
 
 @contextmanager
 def spooled(audio: Audio, *, threads: int) -> Iterator[Audio]:
-    """The same samples. Each block is rendered when first read, and the next few in threads."""
+    """The same samples, each block rendered once. With `threads`, one renders ahead of the reader.
+
+    Rendering is many short steps, so a second thread would only wait for Python's lock.
+    """
     with ExitStack() as stack:
         store = _Store(stack.enter_context(TemporaryFile()), BLOCK_S * audio.rate_hz)
         pool = None
         if threads > 1:
-            pool = ThreadPoolExecutor(threads)
+            pool = ThreadPoolExecutor(1)
             stack.callback(pool.shutdown, cancel_futures=True)
-        yield replace(audio, source=_Spool(audio, store, pool, ahead=threads).read)
+        yield replace(audio, source=_Spool(audio, store, pool).read)
 
 
 @contextmanager
@@ -90,11 +94,9 @@ class _Store:
 
 
 class _Spool:
-    def __init__(
-        self, audio: Audio, store: _Store, pool: ThreadPoolExecutor | None, *, ahead: int
-    ) -> None:
+    def __init__(self, audio: Audio, store: _Store, pool: ThreadPoolExecutor | None) -> None:
         self._audio, self._store, self._pool = audio, store, pool
-        self._ahead_frames = ahead * store.step
+        self._ahead_frames = _AHEAD_S * audio.rate_hz
         self._started: dict[int, Future[None]] = {}
         self._lock = Lock()
 

@@ -37,15 +37,8 @@ def sample_entropy(windows: Floats, tolerance: float, *, order: int = 2) -> NDAr
         raise ValueError(f"order = {order}: expected 1 to {MAX_ORDER}")
     if not tolerance > 0 or windows.shape[1] < order + 2:
         return np.full(len(windows), np.nan)
-    entropies = np.zeros(len(windows))
-    ranges = windows.max(axis=1).astype(np.float64) - windows.min(axis=1)
     # A tuple's length is known when compiling, so the loop over lags is unrolled.
-    lags = tuple(range(order))
-    entropies[~np.isfinite(ranges)] = np.nan
-    # Where the range is within the tolerance, everything matches.
-    for row in np.flatnonzero(np.isfinite(ranges) & (ranges >= tolerance)):
-        entropies[row] = _entropy(windows[row].astype(np.float64), float(tolerance), lags)
-    return entropies
+    return _entropies(windows, float(tolerance), tuple(range(order)))
 
 
 def _population_count(_context: Any, _word: Any) -> Any:
@@ -56,8 +49,30 @@ _count_bits = intrinsic(_population_count)
 
 
 @kernel
-def _entropy(window: Floats, tolerance: float, lags: tuple[int, ...]) -> float:
-    ranking = _ranking(window)
+def _entropies(windows: Floats, tolerance: float, lags: tuple[int, ...]) -> NDArray[np.float64]:
+    entropies = np.zeros(len(windows))
+    for row in range(len(windows)):
+        window = windows[row].astype(np.float64)
+        lowest, highest = _extremes(window)
+        if not np.isfinite(highest - lowest):
+            entropies[row] = np.nan
+        elif highest - lowest >= tolerance:  # or else everything matches
+            entropies[row] = _entropy(window, _ranking(window, lowest, highest), tolerance, lags)
+    return entropies
+
+
+@kernel
+def _extremes(window: Floats) -> tuple[float, float]:
+    """NaN if any sample is not finite."""
+    lowest = highest = window[0]
+    missing = 0.0
+    for sample in window:
+        lowest, highest, missing = min(lowest, sample), max(highest, sample), missing + 0 * sample
+    return lowest + missing, highest
+
+
+@kernel
+def _entropy(window: Floats, ranking: Indices, tolerance: float, lags: tuple[int, ...]) -> float:
     templates = len(window) - len(lags)
     per_word = _BITS - len(lags)
     low, high = _runs(window, ranking, tolerance)
@@ -78,10 +93,9 @@ def _entropy(window: Floats, tolerance: float, lags: tuple[int, ...]) -> float:
 
 
 @kernel
-def _ranking(window: Floats) -> Indices:
+def _ranking(window: Floats, lowest: float, highest: float) -> Indices:
     """As `argsort`, several times faster: a radix sort of rounded values, then put right."""
-    lowest = window.min()
-    keys = ((window - lowest) / (window.max() - lowest) * (_RADIX**2 - 1)).astype(np.uint32)
+    keys = ((window - lowest) / (highest - lowest) * (_RADIX**2 - 1)).astype(np.uint32)
     ranking = np.arange(len(window), dtype=np.uint32)
     ranking = _sorted_by(_sorted_by(ranking, keys, 0), keys, _DIGIT_BITS)
     for rank in range(1, len(window)):

@@ -10,9 +10,7 @@ from scipy import fft
 
 from osa.dsp.compiled import kernel
 from osa.dsp.frames import frames, mean_squares
-from osa.recording import Floats, Samples
-
-Spectra = NDArray[np.complex64]
+from osa.recording import Floats, Samples, Spectra
 
 SMOOTHING = 0.98
 # No frequency is taken to be more than 120 dB over the noise, even where that is digital silence.

@@ -59,9 +59,7 @@ def _quantised(audio: Audio, bits: int) -> Audio:
     def source(first: int, last: int) -> Samples:
         samples = audio.source(first, last)
         samples *= steps
-        np.minimum(
-            np.maximum(np.rint(samples, out=samples), -steps, out=samples), steps - 1, out=samples
-        )
+        np.clip(np.rint(samples, out=samples), -steps, steps - 1, out=samples)
         samples /= steps
         return samples
 

@@ -18,6 +18,7 @@ FILTER_ORDER = 8
 _WORKING_RATE_HZ = 10.0
 _LOWEST_RATE_HZ = 2.0
 _BRIDGED_GAP_S = 1.0
+_SUMMARIES_AT_ONCE = 4096
 
 
 class PostureParameters(Model):
@@ -49,7 +50,9 @@ class Posture:
                 f" record at {_LOWEST_RATE_HZ:g} Hz or more"
             )
         step = max(1, int(acceleration.rate_hz / _WORKING_RATE_HZ + 0.01))
-        means, lows, highs = _summarise(acceleration.values, step)
+        values, block = acceleration.values, step * _SUMMARIES_AT_ONCE
+        parts = [_summarise(values[at : at + block], step) for at in range(0, len(values), block)]
+        means, lows, highs = map(np.concatenate, zip(*parts, strict=True))
         slow = _bridged(Signal(means, acceleration.rate_hz / step, acceleration.start_s))
         artifacts = _artifacts(lows, highs, slow, parameters)
         return Posture(slow, artifacts, _positions(slow, parameters.position_cutoff_hz))

@@ -20,6 +20,8 @@ def to_mono(frames: Samples, channel: int | None) -> Samples:
     if not np.isfinite(frames).all():
         frames = np.where(np.isfinite(frames), frames, np.float32(0))
     columns = frames.T if channel is None else frames.T[channel - 1 : channel]
+    if len(columns) == 1:
+        return np.ascontiguousarray(columns[0])
     mono = np.zeros(len(frames), dtype=np.float32)
     for column in columns:
         mono += column / len(columns)
