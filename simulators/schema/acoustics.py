@@ -67,7 +67,7 @@ class Room(Section):
 
     noise_dba: float = Field(28, ge=-20, le=100)
     """Background noise."""
-    noise_fluctuation_db: float = Field(2, ge=0, le=10)
+    noise_fluctuation_db: float = Field(1.25, ge=0, le=10)
     """Spread of its level from moment to moment. Perfectly steady noise flatters a detector."""
     reverberation_s: float = Field(0.35, ge=0, le=1)
     """Reverberation time. Below 0.1 s the room is anechoic."""
