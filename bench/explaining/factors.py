@@ -27,6 +27,11 @@ class Factor:
     groups: Mapping[str, Mask]
     suspects: Mapping[str, Mask]
 
+    @property
+    def strata(self) -> list[Mask]:
+        """The groups, and the events of which this is unknown."""
+        return [*self.groups.values(), ~np.logical_or.reduce(list(self.groups.values()))]
+
 
 def factors_of(events: Sequence[Event], snr_db: Sequence[float | None] = ()) -> list[Factor]:
     """Those that the truth knows of. `snr_db` goes with `events`, for a detector that listens."""

@@ -1,7 +1,7 @@
 """Which kind of event a detector misses, as far as one night can show it.
 
 Every group of events is tested against the rest. One is a cause only if it is large enough, stands
-out among so many tests, and still does when each of the other groups is held fixed.
+out among so many tests, and still does when each of the other factors is held fixed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,8 @@ SMALLEST_GROUP = 5
 SIGNIFICANCE = 0.05
 TIME = "Time"
 _MOST_CAUSES = 3
+# With another factor held fixed. It is stricter, since the leader was picked for standing out.
+_HELD_SIGNIFICANCE = 0.01
 
 
 class Tally(NamedTuple):
@@ -44,11 +46,12 @@ class Cause:
 
 @dataclass(frozen=True, eq=False)
 class _Suspect:
-    """`tries` is the number of groups from which it was picked."""
+    """`tries` is the number of groups from which it was picked. `strata` are its factor's."""
 
     factor: str
     name: str
     members: Mask
+    strata: Sequence[Mask]
     tries: int
 
 
@@ -56,7 +59,9 @@ def largest_cause(events: Sequence[Span], missed: Mask, factors: Sequence[Factor
     """The cause of the most misses. `events` are in order of time."""
     if missed.all() or not missed.any():
         return None
-    groups = [(f.title, name, members) for f in factors for name, members in f.suspects.items()]
+    groups = [
+        (f.title, name, members, f.strata) for f in factors for name, members in f.suspects.items()
+    ]
     suspects = [*(_Suspect(*group, len(groups)) for group in groups), _stretch(events, missed)]
     return max(_causes(suspects, missed), key=lambda found: found[0], default=(0, None))[1]
 
@@ -85,12 +90,13 @@ def _divides(members: Mask) -> bool:
 def _rivals(leader: _Suspect, others: Sequence[_Suspect], missed: Mask, among: Mask) -> list[str]:
     """At most one of each factor. Type and depth are no rivals, as one defines the other."""
     kin = {TYPE, DEPTH} if leader.factor in (TYPE, DEPTH) else {leader.factor}
-    rivals: dict[str, str] = {}
-    for other in (each for each in others if each.factor not in kin):
-        strata = [among & other.members, among & ~other.members]
-        if _chance(leader.members, missed, strata) > SIGNIFICANCE:
-            rivals.setdefault(other.factor, other.name)
-    return list(rivals.values())
+    strongest = {each.factor: each for each in reversed(others) if each.factor not in kin}
+    return [
+        each.name
+        for each in others
+        if strongest.get(each.factor) is each
+        and _chance(leader.members, missed, [among & s for s in each.strata]) > _HELD_SIGNIFICANCE
+    ]
 
 
 def _chance(members: Mask, missed: Mask, strata: Sequence[Mask]) -> float:
@@ -128,4 +134,4 @@ def _stretch(events: Sequence[Span], missed: Mask) -> _Suspect:
     members = np.zeros_like(missed)
     members[first : last + 1] = True
     name = f"the time from {clock(events[first].onset_s)} to {clock(events[last].end_s)}"
-    return _Suspect(TIME, name, members, count * (count + 1) // 2)
+    return _Suspect(TIME, name, members, [members, ~members], count * (count + 1) // 2)

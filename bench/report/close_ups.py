@@ -18,7 +18,7 @@ from osa.findings import Findings
 MISSED, FALSE_ALARM, DETECTED = "Missed", "False alarm", "Detected"
 MOST_OF_A_KIND = 3
 MOST_CLOSE_UPS = 24
-MOST_SOUND_S = 900.0
+MOST_SOUND_S = 800.0
 
 _BEFORE_S, _AFTER_S = 25.0, 45.0  # long enough for the oxygen to fall
 _SOUND_MARGIN_S = 8.0
@@ -109,7 +109,7 @@ def _close_up(night: Shown, moment: Moment) -> CloseUp:
     rows = {lane: marks for lane, marks in night.marks.items() if lane in (lanes.TRUTH, name)}
     heard = sound.narrowband(night.audio, span) if night.audio else None
     traces = night.findings[name].traces
-    own = trace_strips(traces, span, height_px=58)
+    own = trace_strips(traces, span, height_px=62)
     strips = [
         lanes.events_strip(rows, span, lane_px=24),
         *(sound.spectrogram_strip(heard, height_px=110) if heard else []),

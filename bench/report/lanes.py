@@ -72,7 +72,7 @@ def detector_marks(
     if not findings.events:
         marks += [Mark("detected sound", sound, sound.type) for sound in findings.sounds]
     missed = explanation.missed if explanation else []
-    return marks + [Mark("missed", event, described(event)) for event in missed]
+    return marks + [Mark("missed", event, event.type.replace("_", " ")) for event in missed]
 
 
 def events_strip(lanes: Mapping[str, Sequence[Mark]], span: Span, lane_px: int) -> Strip:
@@ -106,7 +106,7 @@ def states_strip(
 
 
 def state_colour(index: int) -> str:
-    colours = (page.GREEN, page.RED, page.BLUE, page.INK)
+    colours = (page.GREEN, page.INK, page.RED, page.BLUE)
     return colours[index % len(colours)]
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from textwrap import wrap
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from bench.report import page
-from bench.report.strips import Strip, limits_of, line, line_strip, thinned
+from bench.report.strips import Limits, Strip, limits_of, line, line_strip, thinned
 from osa.events import Span
 from osa.recording import Floats, Signal
 
@@ -18,6 +19,7 @@ _MOST_HZ = 8.5
 _MOST_SAMPLES = 200_000
 _MOST_TRACE_SAMPLES = 600
 _MOST_TRACES = 3
+_MOST_THRESHOLDS = 12
 _POSTURE_S = 10.0
 _AXIS_S = 30.0
 _UNITS = {
@@ -77,7 +79,7 @@ def trace_strips(traces: Mapping[str, Signal], span: Span, height_px: int) -> li
     strips: list[Strip] = []
     for name, trace in list(shown.items())[:_MOST_TRACES]:
         over = [threshold] if threshold and not strips else []
-        limits = limits_of(trace, *over)
+        limits = _around_threshold(trace, *over) if over else limits_of(trace)
         lines = [line(trace, limits, name=name, form=".3~g", color=page.BLUE, width=1.5)]
         lines += [
             line(each, limits, name=THRESHOLD, form=".3~g", color=page.RED, width=1.5, dash="dash")
@@ -103,9 +105,16 @@ def _along_main_axis(turns: Floats, length: int) -> Floats:
     return np.asarray((blocks @ axes[..., None]).ravel()[: len(turns)])
 
 
+def _around_threshold(trace: Signal, threshold: Signal) -> Limits:
+    """Peaks that dwarf the threshold are cut off, so that its crossings can be seen."""
+    low, high = limits_of(trace, threshold)
+    highest = float(threshold.values[np.isfinite(threshold.values)].max(initial=0))
+    return low, min(high, _MOST_THRESHOLDS * highest) if low >= 0 and highest > 0 else high
+
+
 def _title(name: str) -> str:
     """`tilt_amplitude_degrees` is in degrees."""
     *words, last = name.replace("spo2", "SpO2").split("_")
-    if words and last in _UNITS:
-        return f"{' '.join(words)}\n({_UNITS[last]})"
-    return f"{' '.join([*words, last])}\n(no unit)"
+    unit = _UNITS.get(last) if words else None
+    lines = wrap(" ".join(words if unit else [*words, last]), 11, max_lines=2, placeholder="…")
+    return "\n".join([*lines, f"({unit or 'no unit'})"])

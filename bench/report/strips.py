@@ -46,20 +46,19 @@ def stacked(strips: Sequence[Strip], span: Span, **layout: object) -> page.Figur
 
 
 def line_strip(title: str, lines: list[page.Trace], limits: Limits, height_px: int) -> Strip:
-    margin = 0.05 * (limits[1] - limits[0])
-    shown = [limits[0] - margin, limits[1] + margin]
-    return Strip(height_px, page.axis(title, range=shown, nticks=4), lines)
+    return Strip(height_px, page.axis(title, range=_widened(limits, 0.05), nticks=4), lines)
 
 
 def line(signal: Signal, limits: Limits, *, name: str, form: str, **style: object) -> page.Trace:
     """A byte a sample, which is finer than a strip has pixels. `form` is how a value is shown."""
-    step = (limits[1] - limits[0]) / (_MISSING - 1)
-    levels = np.rint((signal.values.astype(float).clip(*limits) - limits[0]) / step)
+    low, high = _widened(limits, 0.1)  # what is cut off lies outside the plot
+    step = (high - low) / (_MISSING - 1)
+    levels = np.rint((signal.values.astype(float).clip(low, high) - low) / step)
     packed = np.where(np.isfinite(signal.values), levels, _MISSING).astype(np.uint8)
     return {
         "packed": {
             "bytes": page.base64(packed.tobytes()),
-            "low": limits[0],
+            "low": low,
             "step": step,
             "start_s": signal.start_s,
             "rate_hz": signal.rate_hz,
@@ -89,6 +88,11 @@ def thinned(signal: Signal, span: Span, most: int) -> Signal:
     values = signal.values[first:last]
     step = max(1, -(-len(values) // most))
     return Signal(values[::step], signal.rate_hz / step, signal.start_s + first / signal.rate_hz)
+
+
+def _widened(limits: Limits, share: float) -> Limits:
+    margin = share * (limits[1] - limits[0])
+    return limits[0] - margin, limits[1] + margin
 
 
 def _placed(trace: page.Trace, axis: str, domain: Sequence[float]) -> page.Trace:

@@ -130,3 +130,20 @@ def test_the_chance_in_one_stratum_is_fishers():
     missed = np.isin(np.arange(30), [0, 1, 2, 3, 4, 5, 6, 20, 21, 22])
     expected = fisher_exact([[7, 5], [3, 15]], alternative="greater").pvalue
     assert _chance(members, missed, [np.ones(30, bool)]) == pytest.approx(expected)
+
+
+def test_what_only_follows_from_a_graded_cause_is_not_named(explained):
+    """The longer an event, the likelier it is found, and the deeper its desaturation."""
+    named = []
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        lengths_s = random.uniform(10, 50, 200)
+        falls = lengths_s / 6 + random.normal(0, 0.7, 200)
+        events = [
+            Event(90.0 * n, lengths_s[n], "hypopnea", {"desaturation": falls[n]})
+            for n in range(200)
+        ]
+        seen = [event for event in events if random.random() < event.duration_s / 55]
+        cause = explained(Truth(18_000, events), seen).cause
+        named += [cause.factor] if cause and not cause.rivals else []
+    assert named.count("Desaturation") <= 1

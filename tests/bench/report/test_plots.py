@@ -49,5 +49,5 @@ def test_close_ups_share_one_budget_of_sound_fairly():
     findings = Findings([Event(600 * n, 300) for n in range(1, 5)])
     night = Shown(silence.span, silence, Signals(), dict.fromkeys("abcdefg", findings))
     chosen = close_ups(night)
-    assert "".join(each.moment.detector for each in chosen) == "abcdefgabcdefga"
+    assert "".join(each.moment.detector for each in chosen) == "abcdefgabcdef"
     assert sum(len(each.clip.address) for each in chosen) < 2800 * MOST_SOUND_S
