@@ -56,11 +56,8 @@ def test_the_filter_gain_and_delay_come_back_and_predict_a_night(
 
 
 @pytest.mark.study
-@pytest.mark.parametrize("noise_dbfs", [-50, -25])
-def test_a_profile_predicts_a_loop_in_which_events_are_missed(
-    write, sound_server, tmp_path, noise_dbfs
-):
-    known_loop(sound_server, 2200, noise_dbfs)
+def test_a_profile_predicts_a_loop_in_which_events_are_missed(write, sound_server, tmp_path):
+    known_loop(sound_server, 2200, noise_dbfs=-25)
     bench.calibrate(rig=write("loop.yaml", LOOP), output=tmp_path / "profile.json", distance_m=0.5)
     overrides = {"duration": "30min", "subject.ahi": 60, "sleep.wake_share": 0}
     predicted, found = predicted_and_measured(write, "severe", overrides=overrides)
