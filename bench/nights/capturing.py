@@ -16,7 +16,9 @@ from bench.progress import Progress
 from bench.rigs.capture import Capture, lost_by
 from bench.rigs.instrument import Contribution, Operator
 from bench.rigs.schema import Rig
+from osa.config.document import Document
 from osa.errors import InputError
+from simulators.schema.faults import Faults
 
 CAPTURE_FOLDER = "capture"
 
@@ -75,6 +77,10 @@ def through_hardware(
     """What the devices give back goes straight into a new folder in `output`, and stays there."""
     from bench.rigs.hardware import capture
 
+    if rig.oximeter:
+        written = night.manifest.settings.get("oximeter", {}).get("faults", {})
+        oximeter = rig.oximeter.or_with(Document(written).validate(Faults))
+        rig = rig.model_copy(update={"oximeter": oximeter})
     progress("stimulus", 0)
     stimulus = night.stimulus()
     with _capture_folder(night, output) as folder:

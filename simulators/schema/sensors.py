@@ -4,6 +4,7 @@ from pydantic import Field
 
 from osa.config.model import Duration
 from simulators.schema.distributions import Section, lognormal, normal
+from simulators.schema.faults import Faults
 
 
 class Chest(Section):
@@ -53,3 +54,5 @@ class Oximeter(Section):
     """Share of body movements that give a false dip or a loss of signal."""
     dropouts_per_hour: float = Field(0.4, ge=0, le=60)
     """Further losses of signal, of about 30 s."""
+    faults: Faults = Faults()
+    """Damage to its stream, on a rig that sends it over serial."""

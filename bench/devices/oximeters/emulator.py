@@ -5,7 +5,7 @@ from random import Random
 
 from bench.devices.oximeters.finger import Finger
 from bench.devices.oximeters.protocol import Protocol
-from bench.devices.oximeters.section import Faults
+from simulators.schema.faults import Faults
 
 # After a longer stall the frames that are due are skipped, since they would mislead.
 LONGEST_BACKLOG_S = 1.0

@@ -8,29 +8,8 @@ from bench.devices.oximeters.catalogue import PROTOCOLS, Name
 from bench.devices.ports import PSEUDO_TERMINAL
 from bench.rigs.instrument import Instrument, Section, Setup
 from osa.config.explanation import KeyedError
-from osa.config.model import Duration, Model
-
-
-class Disconnect(Model):
-    """A break in the line."""
-
-    at_s: Duration = Field(alias="at", ge=0)
-    """Onset, from the start of the night."""
-    duration_s: Duration | None = Field(default=None, alias="duration", gt=0)
-    """How long the line is silent. Without it, the port is closed for good."""
-
-
-class Faults(Model):
-    """Faults of the oximeter's serial line."""
-
-    lost_bytes: float = Field(default=0, ge=0, le=1)
-    """The chance that a byte is left out."""
-    bad_checksums: float = Field(default=0, ge=0, le=1)
-    """The chance that a frame's checksum is wrong. Only `nonin-2` and `nonin-7` have one."""
-    disconnects: tuple[Disconnect, ...] = ()
-    """A list of breaks in the line."""
-    seed: int = Field(default=0, ge=0)
-    """Decides which bytes and frames are hit."""
+from osa.errors import InputError
+from simulators.schema.faults import Faults
 
 
 class Oximeter(Section):
@@ -50,7 +29,7 @@ class Oximeter(Section):
     """Wait for Enter before the night, so that you can connect a host. The oximeter runs
     meanwhile, with the night's first values."""
     faults: Faults = Faults()
-    """Damage to the stream. By default there is none."""
+    """Damage to the stream, in place of the scenario's `oximeter.faults`."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -59,6 +38,14 @@ class Oximeter(Section):
         if self.read_port and PSEUDO_TERMINAL in (self.port, self.read_port):
             raise KeyedError(("read_port",), "leave it out: 'port: pty' is always read back")
         return self
+
+    def or_with(self, faults: Faults) -> "Oximeter":
+        """With a scenario's faults, unless it has its own."""
+        if "faults" in self.model_fields_set:
+            return self
+        if faults.bad_checksums and not PROTOCOLS[self.protocol].has_checksum:
+            raise InputError(f"oximeter.faults.bad_checksums: {self.protocol} has no checksum")
+        return self.model_copy(update={"faults": faults})
 
     def open(self, setup: Setup) -> Instrument:
         from bench.devices.oximeters.instrument import OximeterInstrument

@@ -8,8 +8,8 @@ from bench.devices.oximeters.catalogue import PROTOCOLS
 from bench.devices.oximeters.emulator import Emulator
 from bench.devices.oximeters.finger import Finger
 from bench.devices.oximeters.reader import Reader
-from bench.devices.oximeters.section import Faults
 from osa import Recording, Signal, Span
+from simulators.schema.faults import Faults
 
 SPO2 = np.array([97, 97, 96, 94, 91, np.nan, np.nan, 89, 93, 96] * 4)
 PULSE = np.where(np.isnan(SPO2), np.nan, 110 + np.arange(40))
