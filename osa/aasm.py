@@ -11,11 +11,10 @@ from statistics import median
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from osa import intervals
 from osa.events import Event, Span
-from osa.recording import Floats, Signal
+from osa.recording import Floats, Mask, Signal
 
 Rule = Literal["3%-or-arousal", "3%", "4%"]
 
@@ -112,9 +111,7 @@ def _levels(onsets_s: list[float], sizes: list[float]) -> Floats:
     return levels
 
 
-def _without_breaths(
-    whole: Span, onsets_s: Floats, ends_s: Floats, chosen: NDArray[np.bool_]
-) -> list[Span]:
+def _without_breaths(whole: Span, onsets_s: Floats, ends_s: Floats, chosen: Mask) -> list[Span]:
     """The spans of 10 s or more with none of the chosen breaths, to a tenth of a second."""
     starts_s = np.append(whole.onset_s, ends_s[chosen]).round(1)
     lengths_s = (np.append(onsets_s[chosen], whole.end_s) - starts_s).round(1)

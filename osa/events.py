@@ -12,6 +12,7 @@ POSITIONS: tuple[Position, ...] = get_args(Position)
 APNEA_TYPES = ("obstructive_apnea", "central_apnea", "mixed_apnea", "apnea")
 # A detector may know only that breathing stopped (`apnea`) or that it was disturbed (`event`).
 RESPIRATORY_TYPES = (*APNEA_TYPES, "hypopnea", "event")
+DETECTED_TYPES = (*RESPIRATORY_TYPES, "desaturation")
 SOUND_TYPES = ("inhale", "exhale", "breath", "snore", "gasp", "cough", "movement", "click", "noise")
 ROUTES = ("nasal", "oral")
 STAGES = ("wake", "nrem", "rem")

@@ -4,7 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from osa import intervals
-from osa.events import POSITIONS, RESPIRATORY_TYPES, ROUTES, SOUND_TYPES, Event, Span
+from osa.events import (
+    DETECTED_TYPES,
+    POSITIONS,
+    ROUTES,
+    SOUND_TYPES,
+    Event,
+    Span,
+)
 from osa.recording import Signal
 
 
@@ -30,7 +37,7 @@ class Findings:
         """Sort the rows of an events file by their type."""
         ordered = intervals.in_order(rows)
         return Findings(
-            events=intervals.of_type(ordered, *RESPIRATORY_TYPES, "desaturation"),
+            events=intervals.of_type(ordered, *DETECTED_TYPES),
             positions=intervals.of_type(ordered, *POSITIONS),
             sounds=intervals.of_type(ordered, *SOUND_TYPES),
             routes=intervals.of_type(ordered, *ROUTES),

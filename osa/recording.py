@@ -13,6 +13,7 @@ from osa.events import Span
 Samples = NDArray[np.float32]
 Spectra = NDArray[np.complex64]
 Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 
 GRAVITY_M_S2 = 9.80665
 

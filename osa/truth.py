@@ -6,6 +6,7 @@ from typing import Literal
 
 from osa import intervals
 from osa.events import Event, Span
+from osa.ratios import per_hour
 
 Denominator = Literal["sleep", "valid_recording"]
 
@@ -42,5 +43,4 @@ class Truth:
 
     @property
     def ahi(self) -> float | None:
-        counted_s = intervals.total_s(self.counted)
-        return len(self.events) * 3600 / counted_s if counted_s else None
+        return per_hour(len(self.events), intervals.total_s(self.counted))

@@ -1,14 +1,14 @@
 """A scored night's events file as a script."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from osa import aasm, intervals
-from osa.errors import InputError, InputWarning
+from osa.errors import InputError
 from osa.events import EVENT_TYPES, POSITIONS, RESPIRATORY_TYPES, STAGES, Event
 from osa.formats.events import read_events
+from osa.formats.files import warn
 from simulators.schema.script import SHORTEST_GAP_S
 
 _AFTER_LAST_S = 60.0
@@ -36,16 +36,12 @@ def _playable(events: Sequence[Event], path: Path) -> list[dict[str, Any]]:
         min(event.duration_s, limit_s - event.onset_s, aasm.LONGEST_S)
         for event, limit_s in zip(events, limits_s, strict=True)
     ]
-    if cut := sum(
-        length_s < each.duration_s for each, length_s in zip(events, lengths_s, strict=True)
-    ):
-        message = (
-            f"{path}: {cut} events were cut short, to end before the next and within 3 minutes"
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
+    played = list(zip(events, lengths_s, strict=True))
+    if cut := sum(length_s < event.duration_s for event, length_s in played):
+        warn(path, f"{cut} events were cut short, to end before the next and within 3 minutes")
     return [
         {"at": event.onset_s, "type": _type(event), "duration": length_s}
-        for event, length_s in zip(events, lengths_s, strict=True)
+        for event, length_s in played
         if length_s >= 1
     ]
 

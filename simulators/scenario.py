@@ -1,6 +1,5 @@
 """Scenario files: read, extended, overridden, and drawn into nights."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from osa.config.document import Document
 from osa.config.explanation import KeyedError
-from osa.errors import InputError, InputWarning
+from osa.errors import InputError
+from osa.formats.files import warn
 from simulators.catalogue import locate
 from simulators.randomness import Streams
 from simulators.schema import Settings
@@ -68,7 +68,7 @@ def load_scenario(
 def _extended(path: Path, children: tuple[Path, ...]) -> Document:
     document = _anchored(Document.read(path), path.parent)
     if not document.data:
-        warnings.warn(f"{path}: it sets no key, so all are defaults", InputWarning, stacklevel=3)
+        warn(path, "it sets no key, so all are defaults")
     name = document.data.get("extends")
     if name is None:
         return document.without("extends")

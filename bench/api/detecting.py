@@ -14,9 +14,10 @@ from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
 from bench.results import Detection, earlier_result_files, events_file, result_files
 from bench.scoring.night import DetectorSummary
+from osa import intervals
 from osa.durations import format_duration
 from osa.errors import InputError
-from osa.events import RESPIRATORY_TYPES, Event
+from osa.events import DETECTED_TYPES, Event
 from osa.findings import Findings
 from osa.formats.clock import Clock
 from osa.formats.events import read_events, write_audacity
@@ -121,7 +122,7 @@ def _earlier_files(folder: Path) -> list[str]:
 
 def _is_unedited(labels: Path, events: Path) -> bool:
     marks = read_events(labels)
-    rows = [row for row in read_events(events) if row.type in (*RESPIRATORY_TYPES, "desaturation")]
+    rows = intervals.of_type(read_events(events), *DETECTED_TYPES)
     shift_s = marks[0].onset_s - rows[0].onset_s if marks and rows else 0.0
     return len(marks) == len(rows) and all(
         mark.type == row.type

@@ -24,10 +24,7 @@ def detect(
     accel: Annotated[Path | None, typer.Option(metavar="FILE", help="Chest acceleration.")] = None,
     spo2: Annotated[Path | None, typer.Option(metavar="FILE", help="Oxygen saturation.")] = None,
     detectors: options.Detectors = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Set detectors.NAME.KEY. Repeatable."),
-    ] = None,
+    settings: options.DetectorSettings = None,
     timeout: options.Timeout = None,
     jobs: options.Jobs = None,
     audacity: Annotated[

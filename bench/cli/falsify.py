@@ -34,10 +34,7 @@ def falsify(
         typer.Option(metavar="NAME", help="An event type or a key to leave out. Repeatable."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Steers the search.")] = 0,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Set detectors.NAME.KEY. Repeatable."),
-    ] = None,
+    settings: options.DetectorSettings = None,
     timeout: options.Timeout = None,
     jobs: options.Jobs = None,
 ) -> None:

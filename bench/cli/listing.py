@@ -1,4 +1,5 @@
 from bench.cli.terminal import say
+from bench.detectors import ENTRY_POINT_GROUP
 from osa.detectors import registry
 from simulators.catalogue import Kind, built_in, description
 
@@ -16,7 +17,7 @@ def list_built_ins() -> None:
         _show(f"{kind.capitalize()}s", {name: description(path) for name, path in files.items()})
         if files:
             say(f"  (to copy from {next(iter(files.values())).parent})", "")
-    installed = {point.name: point.value for point in entry_points(group="osa_bench.detectors")}
+    installed = {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
     _show("Detectors", {name: registry.describe(name) for name in registry.NAMES} | installed)
 
 

@@ -12,6 +12,13 @@ from osa.errors import InputError
 
 CHECK_FAILED = 1
 
+Source = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO|NIGHT", help="A built-in name, YAML file or night folder."),
+]
+SourceOutput = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="[default: results/SCENARIO]")
+]
 Seed = Annotated[
     int | None, typer.Option(min=0, metavar="N", help="Which night to draw. [default: 0]")
 ]
@@ -22,6 +29,10 @@ Settings = Annotated[
         metavar="KEY=VALUE",
         help="Set a scenario key, or a parameter as detectors.NAME.KEY. Repeatable.",
     ),
+]
+DetectorSettings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set detectors.NAME.KEY. Repeatable."),
 ]
 Detectors = Annotated[
     list[str] | None,

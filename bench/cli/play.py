@@ -1,8 +1,4 @@
 import shlex
-from pathlib import Path
-from typing import Annotated
-
-import typer
 
 import bench
 from bench.cli import options
@@ -10,16 +6,8 @@ from bench.cli.terminal import progress_bar, say
 
 
 def play(
-    source: Annotated[
-        str,
-        typer.Argument(
-            metavar="SCENARIO|NIGHT", help="A built-in name, YAML file or night folder."
-        ),
-    ],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="[default: results/SCENARIO]"),
-    ] = None,
+    source: options.Source,
+    output: options.SourceOutput = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
     rig: options.Rig = "speaker",

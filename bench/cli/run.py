@@ -9,16 +9,8 @@ from bench.cli.terminal import progress_bar, say, show_table
 
 
 def run(
-    source: Annotated[
-        str,
-        typer.Argument(
-            metavar="SCENARIO|NIGHT", help="A built-in name, YAML file or night folder."
-        ),
-    ],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="[default: results/SCENARIO]"),
-    ] = None,
+    source: options.Source,
+    output: options.SourceOutput = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
     detectors: options.Detectors = None,

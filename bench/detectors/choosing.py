@@ -8,6 +8,7 @@ from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
 
+from bench.detectors import ENTRY_POINT_GROUP
 from bench.detectors.base import Detector
 from bench.detectors.built_in import BuiltIn
 from bench.detectors.command import PREFIX, Command
@@ -18,7 +19,6 @@ from osa.errors import InputError, suggest
 Choice = str | Callable[..., object]
 Choices = Choice | Sequence[Choice] | Mapping[str, Choice]
 
-ENTRY_POINT_GROUP = "osa_bench.detectors"
 PARAMETER_PREFIX = "detectors."
 DEFAULTS = ("oximetry", "entropy", "accelerometer", "fusion")
 _NAME = r"[A-Za-z0-9_][\w-]{0,63}"

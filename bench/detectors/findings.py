@@ -13,12 +13,19 @@ import numpy as np
 
 from bench.errors import DetectorError
 from osa.errors import suggest
-from osa.events import POSITIONS, RESPIRATORY_TYPES, ROUTES, SOUND_TYPES, Event, Span
+from osa.events import (
+    DETECTED_TYPES,
+    POSITIONS,
+    ROUTES,
+    SOUND_TYPES,
+    Event,
+    Span,
+)
 from osa.findings import Findings
 from osa.recording import Signal
 
 MAX_ROWS = 500_000
-_TYPES = (*RESPIRATORY_TYPES, "desaturation", *POSITIONS, *SOUND_TYPES, *ROUTES, "excluded")
+_TYPES = (*DETECTED_TYPES, *POSITIONS, *SOUND_TYPES, *ROUTES, "excluded")
 _EXPECTED = "expected Findings, or a list of Event or of (onset_s, duration_s, type)"
 
 

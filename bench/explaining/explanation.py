@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from bench.explaining.factors import Factor, Mask, factors_of, touching
+from bench.explaining.factors import Factor, factors_of, touching
 from bench.explaining.false_alarms import Background, FalseAlarm, Scene
 from bench.explaining.misses import Cause, largest_cause
 from bench.scoring.matching import NADIR_AFTER_END_S
@@ -14,6 +14,7 @@ from bench.scoring.night import DetectorScore, Mention, scorable
 from osa import intervals
 from osa.events import Event, Span
 from osa.findings import Findings
+from osa.recording import Mask
 from osa.truth import Truth
 
 

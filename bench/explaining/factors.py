@@ -5,15 +5,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bench.report.wording import spaced
 from osa import intervals
 from osa.events import APNEA_TYPES, EVENT_TYPES, POSITIONS, ROUTES, Event, Span
-
-Mask = NDArray[np.bool_]
+from osa.recording import Mask
 
 TYPE, DEPTH = "Type", "Depth (fall in airflow)"
-_TYPES = {name: name.replace("_", " ") + "s" for name in (*EVENT_TYPES, "apnea", "event")}
+_TYPES = {name: spaced(name) + "s" for name in (*EVENT_TYPES, "apnea", "event")}
 _POSITIONS: dict[str, str] = {name: f"the {name} position" for name in POSITIONS}
 _ROUTES = {name: f"{name} breathing" for name in ROUTES}
 _STAGES = {"NREM": "NREM sleep", "REM": "REM sleep"}
@@ -62,7 +61,7 @@ def touching(title: str, name: str, events: Sequence[Span], spans: Sequence[Span
 def _types(events: Sequence[Event]) -> Factor:
     each = _named(TYPE, [event.type for event in events], _TYPES)
     apneas = np.array([event.type in APNEA_TYPES for event in events], dtype=bool)
-    groups = {name.replace("_", " "): members for name, members in each.groups.items()}
+    groups = {spaced(name): members for name, members in each.groups.items()}
     return Factor(TYPE, groups, {**each.suspects, "apneas": apneas})
 
 

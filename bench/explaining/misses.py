@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.explaining.factors import DEPTH, TYPE, Factor, Mask
+from bench.explaining.factors import DEPTH, TYPE, Factor
 from bench.report.wording import clock
 from osa.events import Span
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 
 SMALLEST_GROUP = 5
 SIGNIFICANCE = 0.05

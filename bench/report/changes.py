@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bench.report import page
-from bench.report.wording import Table, clock, number
+from bench.report.wording import Table, clock, number, spaced
 from bench.suites.comparison import Comparison, FigureChange, NightChange
 
 KINDS = ("newly_missed", "newly_invented", "newly_found", "no_longer_invented")
@@ -49,7 +49,7 @@ class Changes(NamedTuple):
 def counted(*nights: NightChange) -> str:
     """Such as `2 newly missed, 1 newly found`."""
     counts = {kind: sum(len(getattr(night, kind)) for night in nights) for kind in KINDS}
-    return ", ".join(f"{count} {_spaced(kind)}" for kind, count in counts.items() if count)
+    return ", ".join(f"{count} {spaced(kind)}" for kind, count in counts.items() if count)
 
 
 def summary(comparison: Comparison) -> str:
@@ -67,7 +67,7 @@ def _figure_row(figure: FigureChange) -> list[str]:
 
 def _events_table(night: NightChange) -> Table:
     rows = [
-        [_spaced(kind), clock(event.onset_s), f"{event.duration_s:.0f}", _spaced(event.type)]
+        [spaced(kind), clock(event.onset_s), f"{event.duration_s:.0f}", spaced(event.type)]
         for kind in KINDS
         for event in getattr(night, kind)[:MOST_LISTED]
     ]
@@ -80,7 +80,7 @@ def _plot(comparison: Comparison) -> page.Figure:
     nights = comparison.nights
     bars = [
         {
-            **{"type": "bar", "orientation": "h", "name": _spaced(kind)},
+            **{"type": "bar", "orientation": "h", "name": spaced(kind)},
             "y": [page.label(night.label) for night in nights],
             "x": [side * len(getattr(night, kind)) for night in nights],
             "marker": {"color": colour},
@@ -94,7 +94,3 @@ def _plot(comparison: Comparison) -> page.Figure:
         xaxis=page.axis("Worse ← change (events) → better", zeroline=True, tickformat="~g"),
         yaxis=page.axis(type="category", autorange="reversed"),
     )
-
-
-def _spaced(name: str) -> str:
-    return name.replace("_", " ")

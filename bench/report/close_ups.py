@@ -10,7 +10,7 @@ from bench.report import lanes, page, sound
 from bench.report.signals import THRESHOLD, trace_strips
 from bench.report.strips import stacked
 from bench.report.timeline import Shown
-from bench.report.wording import described, what_went_on
+from bench.report.wording import described, spaced, what_went_on
 from bench.scoring.matching import NADIR_AFTER_END_S, nadir_of
 from osa.events import Event, Span
 from osa.findings import Findings
@@ -97,7 +97,7 @@ def _false_alarms(name: str, explanation: Explanation) -> Iterator[Moment]:
 
 def _longest(name: str, findings: Findings) -> Iterator[Moment]:
     for event in sorted(findings.events, key=lambda event: -event.duration_s)[:MOST_OF_A_KIND]:
-        yield Moment(name, DETECTED, event, event.type.replace("_", " "))
+        yield Moment(name, DETECTED, event, spaced(event.type))
 
 
 def _close_up(night: Shown, moment: Moment) -> CloseUp:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bench.report.wording import Table, number, percent, yes_no
+from bench.report.wording import Table, number, percent, spaced, yes_no
 from bench.scoring.counts import Agreement, Classification, Confusion, Counts
 from bench.scoring.night import EventScores
 from bench.scoring.positional import PositionalSummary
@@ -78,7 +78,7 @@ def _typing_matrix(typing: Classification | None) -> Matrix | None:
 def _types_table(score: EventScores) -> Table:
     rows = [
         [
-            *(name.replace("_", " "), str(kind.events), percent(kind.sensitivity)),
+            *(spaced(name), str(kind.events), percent(kind.sensitivity)),
             *(str(kind.detections), percent(kind.ppv)),
         ]
         for name, kind in score.by_type.items()

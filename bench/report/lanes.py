@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bench.explaining.explanation import Explanation
 from bench.report import page
 from bench.report.strips import Strip
-from bench.report.wording import clock, described
+from bench.report.wording import clock, described, spaced
 from osa import intervals
 from osa.events import Event, Span
 from osa.findings import Findings
@@ -46,7 +46,7 @@ class Mark(NamedTuple):
 
 def true_marks(truth: Truth) -> list[Mark]:
     lookalikes = [
-        Mark("not an event", each, each.type.replace("_", " "))
+        Mark("not an event", each, spaced(each.type))
         for each in truth.unscored
         if each.type not in ("arousal", "oximeter_dropout")
     ]
@@ -66,13 +66,13 @@ def detector_marks(
     marks += [
         Mark("false alarm", event, false[event])
         if event in false
-        else Mark("detected", event, event.type.replace("_", " "))
+        else Mark("detected", event, spaced(event.type))
         for event in findings.events
     ]
     if not findings.events:
         marks += [Mark("detected sound", sound, sound.type) for sound in findings.sounds]
     missed = explanation.missed if explanation else []
-    return marks + [Mark("missed", event, event.type.replace("_", " ")) for event in missed]
+    return marks + [Mark("missed", event, spaced(event.type)) for event in missed]
 
 
 def events_strip(lanes: Mapping[str, Sequence[Mark]], span: Span, lane_px: int) -> Strip:

@@ -6,7 +6,7 @@ from bench.explaining.explanation import Explanation
 from bench.explaining.factors import Factor
 from bench.explaining.misses import SMALLEST_GROUP, Tally
 from bench.report.wording import what_went_on
-from bench.scoring.statistics import Interval
+from bench.scoring.statistics import Interval, wilson_interval
 from osa.events import Event
 
 MOST_LISTED = 300
@@ -38,13 +38,6 @@ class Reasons(NamedTuple):
         return Reasons(explanation, bars, listed)
 
 
-def wilson_interval(found: int, events: int) -> Interval:
-    """The 95 % score interval of a proportion."""
-    z = 1.96
-    middle, reach = found + z**2 / 2, z * (found * (events - found) / events + z**2 / 4) ** 0.5
-    return (middle - reach) / (events + z**2), (middle + reach) / (events + z**2)
-
-
 def _bars(factor: Factor, explanation: Explanation) -> list[Bar]:
     cause = explanation.cause
     is_named = cause is not None and cause.factor == factor.title and not cause.rivals
@@ -53,6 +46,6 @@ def _bars(factor: Factor, explanation: Explanation) -> list[Bar]:
     for name, members in factor.groups.items():
         missed, events = Tally.of(explanation.is_missed[members])
         is_cause = blamed is not None and bool(blamed[members].all())
-        interval = wilson_interval(events - missed, events)
+        interval = wilson_interval((events - missed) / events, events)
         bars.append(Bar(name, events - missed, events, interval, events < SMALLEST_GROUP, is_cause))
     return bars

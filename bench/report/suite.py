@@ -39,7 +39,7 @@ def is_check_page(path: Path) -> bool:
 def suite_line(result: SuiteResult) -> str:
     truths = [night.truth for night in result.nights]
     length = format_duration(round(sum(truth.duration_s for truth in truths)))
-    rules = " and ".join(dict.fromkeys(str(truth.rule) for truth in truths))
+    rules = tables.rule_names(truths)
     return (
         f"{plural(len(truths), 'night')}, {length} in all, with "
         f"{plural(sum(truth.events for truth in truths), 'event')} by the {rules} rule. "

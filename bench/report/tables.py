@@ -1,6 +1,6 @@
 """One night's figures as tables and sentences, the same in the terminal and on a page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from bench.report.wording import UNDEFINED, Table, clock, number, percent, plural
 from bench.results import Detection, Result
@@ -67,6 +67,10 @@ def truth_lines(truth: TruthSummary) -> list[str]:
         f"The event scripted at {clock(short.onset_s)} fell short and is not truth: {short.reason}."
         for short in truth.shortfalls
     ]
+
+
+def rule_names(truths: Iterable[TruthSummary]) -> str:
+    return " and ".join(dict.fromkeys(str(truth.rule) for truth in truths))
 
 
 def route_line(channels: Mapping[str, str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from bench.report.tables import DENOMINATORS, LEGEND, route_line
+from bench.report.tables import DENOMINATORS, LEGEND, route_line, rule_names
 from bench.report.wording import UNDEFINED, Table, number, percent, plural
 from bench.results import Detection, Result
 from bench.scoring import matching
@@ -51,7 +51,7 @@ def detection_cards(detection: Detection) -> list[Card]:
 
 def suite_cards(result: SuiteResult) -> list[Card]:
     truths = [night.truth for night in result.nights]
-    rules = " and ".join(dict.fromkeys(str(truth.rule) for truth in truths))
+    rules = rule_names(truths)
     length = _length(sum(truth.duration_s for truth in truths))
     sleepers = plural(len({night.sleeper for night in result.nights}), "sleeper")
     ahis = [truth.ahi for truth in truths if truth.ahi is not None]

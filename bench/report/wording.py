@@ -28,6 +28,10 @@ def plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(max(0, round(time_s)), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
@@ -37,7 +41,7 @@ def described(event: Event, snr_db: float | None = None) -> str:
     """All that the truth knows of a true event."""
     details = event.details
     figures = {key: value for key, value in details.items() if not isinstance(value, str)}
-    parts = [event.type.replace("_", " ")]
+    parts = [spaced(event.type)]
     if "flow_reduction" in figures:
         parts.append(f"airflow fell by {100 * figures['flow_reduction']:.0f} %")
     if "desaturation" in figures:

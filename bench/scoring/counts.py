@@ -4,17 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from bench.stored import Record
+from osa.ratios import ratio
 
 Confusion = dict[str, dict[str, float]]
-
-
-def ratio(part: float, whole: float) -> float | None:
-    """A fraction, which is undefined rather than 0 or 1 when there is nothing to count."""
-    return part / whole if whole else None
-
-
-def per_hour(count: int, time_s: float) -> float | None:
-    return ratio(count * 3600, time_s)
 
 
 class Counts(Record):

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import Field
 
-from bench.scoring.counts import Agreement, Classification, Counts, TypeScore, per_hour
+from bench.scoring.counts import Agreement, Classification, Counts, TypeScore
 from bench.scoring.labels import score_positions, score_routes, score_sounds, score_typing
 from bench.scoring.matching import Matching, Rule, match
 from bench.scoring.positional import PositionalSummary, assess_positions
@@ -17,6 +17,7 @@ from bench.stored import Record
 from osa import aasm, intervals
 from osa.events import APNEA_TYPES, POSITIONS, RESPIRATORY_TYPES, Event, Span
 from osa.findings import Findings
+from osa.ratios import per_hour
 from osa.truth import Truth
 
 

@@ -5,8 +5,8 @@ from math import sqrt
 
 import numpy as np
 
-from bench.scoring.counts import ratio
 from bench.stored import Record
+from osa.ratios import ratio
 
 Interval = tuple[float, float]
 

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from bench.replay import as_text
-from bench.scoring.counts import ratio
 from bench.scoring.pooling import Fraction, ScoredNight, interval, share_interval
 from bench.scoring.statistics import Interval
 from bench.stored import Record
@@ -17,6 +16,7 @@ from bench.suites.schema import CurveSettings, Suite
 from osa.durations import parse_duration_s
 from osa.errors import InputError, suggest
 from osa.events import APNEA_TYPES, RESPIRATORY_TYPES
+from osa.ratios import ratio
 
 Placed = tuple[Mapping[str, float | str], ScoredNight]
 

@@ -1,8 +1,7 @@
 """The built-in detectors. `osa.detectors.registry` loads them by name."""
 
 from osa.errors import InputError
-
-__all__ = ["MissingChannelError"]
+from osa.recording import Audio, Recording
 
 _WORDS = {"audio": "audio", "acceleration": "chest acceleration", "spo2": "SpO2"}
 
@@ -18,3 +17,9 @@ class MissingChannelError(InputError):
     def __str__(self) -> str:
         lacking = _WORDS.get(self.channel, self.channel)
         return f"detector '{self.detector}' needs {lacking}, and this recording has none"
+
+
+def required_audio(recording: Recording, detector: str) -> Audio:
+    if recording.audio is None or not recording.audio.frames:
+        raise MissingChannelError(detector, "audio")
+    return recording.audio

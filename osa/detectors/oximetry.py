@@ -6,6 +6,7 @@ from osa import intervals
 from osa.detectors import MissingChannelError
 from osa.detectors.desaturations import DesaturationParameters, clean, find_desaturations
 from osa.findings import Findings
+from osa.ratios import per_hour
 from osa.recording import Recording
 
 Parameters = DesaturationParameters
@@ -24,7 +25,7 @@ def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) ->
         events=events,
         excluded=intervals.subtract([recording.span], valid),
         measures={
-            "odi": len(events) * 3600 / intervals.total_s(valid),
+            "odi": per_hour(len(events), intervals.total_s(valid)),
             "median_spo2_percent": float(np.median(readings)),
             "lowest_spo2_percent": float(readings.min()),
             "fraction_below_90_percent": float(np.mean(readings < 90)),

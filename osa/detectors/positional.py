@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from osa import intervals
 from osa.events import POSITIONS, Event, Span
+from osa.ratios import ratio
 
 LYING: tuple[str, ...] = tuple(position for position in POSITIONS if position != "upright")
 # The paper leaves healthy sleepers out, since their few events prove nothing.
@@ -35,18 +36,18 @@ class Positional:
         return Positional(times_s, {name: counts[name] for name in LYING})
 
     def time_fraction(self, position: str) -> float | None:
-        return _divide(self.times_s[position], sum(self.times_s.values()))
+        return ratio(self.times_s[position], sum(self.times_s.values()))
 
     def event_fraction(self, position: str) -> float | None:
-        return _divide(self.events[position], sum(self.events.values()))
+        return ratio(self.events[position], sum(self.events.values()))
 
     def ratio(self, position: str) -> float | None:
         """The position's share of the events over its share of the time."""
-        return _divide(self.ahi(position), self.ahi(*LYING))
+        return ratio(self.ahi(position), self.ahi(*LYING))
 
     def ahi(self, *positions: str) -> float | None:
         hours = sum(self.times_s[position] for position in positions) / 3600
-        return _divide(sum(self.events[position] for position in positions), hours)
+        return ratio(sum(self.events[position] for position in positions), hours)
 
     @property
     def non_supine_ahi(self) -> float | None:
@@ -55,8 +56,8 @@ class Positional:
     @property
     def by_ratio(self) -> bool | None:
         """Positional OSA by Ferrer-Lluis: a supine ratio over 1, to one decimal as in the paper."""
-        ratio = self.ratio("supine")
-        return round(ratio, 1) > 1 if ratio is not None and self._has_apnea else None
+        supine = self.ratio("supine")
+        return round(supine, 1) > 1 if supine is not None and self._has_apnea else None
 
     @property
     def by_cartwright(self) -> bool | None:
@@ -85,7 +86,3 @@ class Positional:
     @property
     def _has_apnea(self) -> bool:
         return (self.ahi(*LYING) or 0) >= _LEAST_AHI
-
-
-def _divide(above: float | None, below: float | None) -> float | None:
-    return above / below if above is not None and below else None

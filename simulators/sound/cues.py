@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from osa import intervals
 from osa.events import Event, Span
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 from simulators.physiology.body import Body
 from simulators.physiology.breaths import column
 from simulators.physiology.waveforms import INSPIRATION_SHARE
@@ -82,7 +81,7 @@ def _snores(body: Body) -> Iterator[Event]:
         yield _cue("snore", onset_s, length_s, level_dba, roughness=roughness)
 
 
-def _habitual_snores(body: Body) -> NDArray[np.bool_]:
+def _habitual_snores(body: Body) -> Mask:
     """Snoring comes in spells, and sooner on the back."""
     breaths, random = body.breaths, body.streams("snoring spells")
     quiet = (breaths.during < 0) & ~intervals.to_mask(body.wake, breaths.onset_s)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from osa import intervals
-from osa.detectors import MissingChannelError
+from osa.detectors import required_audio
 from osa.detectors.breaths.disturbances import (
     DisturbanceParameters,
     find_lapses,
@@ -15,6 +15,7 @@ from osa.detectors.breaths.series import Envelope, SeriesParameters
 from osa.durations import format_duration
 from osa.events import Span
 from osa.findings import Findings
+from osa.ratios import per_hour
 from osa.recording import Recording, Signal
 
 _TRACE_STEP = 7
@@ -25,9 +26,7 @@ class Parameters(DisturbanceParameters):
 
 
 def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) -> Findings:
-    audio = recording.audio
-    if audio is None or not audio.frames:
-        raise MissingChannelError("breaths", "audio")
+    audio = required_audio(recording, "breaths")
     envelope = Envelope.of(audio, parameters.series, threads=threads)
     packets = intervals.clear_of(
         find_packets(envelope, parameters), [*audio.gaps, *envelope.rejected]
@@ -41,13 +40,14 @@ def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) ->
     noises = [span.named("noise") for span in find_noises(envelope, parameters)]
     breaths = intervals.clear_of(name_breaths(packets, usual_db, events, parameters), noises)
     sounds = intervals.in_order([*breaths, *intervals.clear_of(noises, excluded)])
+    valid_s = intervals.total_s(valid)
     return Findings(
         events=events,
         sounds=sounds,
         excluded=excluded,
         measures={
-            "respiratory_index": _per_hour(events, valid),
-            "gasps_per_hour": _per_hour(intervals.of_type(sounds, "gasp"), valid),
+            "respiratory_index": per_hour(len(events), valid_s),
+            "gasps_per_hour": per_hour(len(intervals.of_type(sounds, "gasp")), valid_s),
         },
         traces=_traces(envelope, parameters),
         notes=_notes(intervals.intersect(unheard, [audio.span])),
@@ -57,10 +57,6 @@ def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) ->
 def _out_of_earshot(recorded: Span, packets: Sequence[Span], longest_s: float) -> list[Span]:
     quiet = intervals.subtract([recorded], packets)
     return [span for span in quiet if span.duration_s > longest_s or not packets]
-
-
-def _per_hour(spans: Sequence[Span], valid: Sequence[Span]) -> float | None:
-    return len(spans) * 3600 / intervals.total_s(valid) if valid else None
 
 
 def _notes(unheard: Sequence[Span]) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import ceil, floor
 
 from osa import intervals
-from osa.detectors import MissingChannelError
+from osa.detectors import required_audio
 from osa.detectors.accelerometer.posture import Posture, PostureParameters
 from osa.detectors.entropy import silences
 from osa.detectors.entropy.residual import ResidualParameters, classify
@@ -16,6 +16,7 @@ from osa.dsp.frames import cut
 from osa.dsp.threads import map_threads
 from osa.events import Event, Span
 from osa.findings import Findings
+from osa.ratios import ratio
 from osa.recording import Audio, Recording, Signal
 
 _WINDOWS_AT_ONCE = 24
@@ -30,9 +31,7 @@ class Parameters(silences.SilenceParameters):
 
 
 def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) -> Findings:
-    if recording.audio is None or not recording.audio.frames:
-        raise MissingChannelError("entropy", "audio")
-    sound = silences.prepared(recording.audio, parameters)
+    sound = silences.prepared(required_audio(recording, "entropy"), parameters)
     guide = Guide.of(recording, parameters.spo2)
     left_out = [*sound.gaps, *_restless(recording.acceleration, parameters.posture)]
     search = _Search(sound, guide, intervals.merge(left_out), parameters)
@@ -129,5 +128,4 @@ def _without_repeats(events: Sequence[Event]) -> list[Event]:
 
 
 def _oral_fraction(routes: Sequence[Event]) -> float | None:
-    labelled_s = intervals.total_s(routes)
-    return intervals.total_s(intervals.of_type(routes, "oral")) / labelled_s if labelled_s else None
+    return ratio(intervals.total_s(intervals.of_type(routes, "oral")), intervals.total_s(routes))

@@ -7,13 +7,14 @@ from pydantic import Field
 
 from osa import intervals
 from osa.config.model import Duration
-from osa.detectors import MissingChannelError
+from osa.detectors import required_audio
 from osa.detectors.entropy import silences
 from osa.detectors.guide import Guide
 from osa.dsp.frames import cut, frames, mean_squares
 from osa.dsp.threads import map_threads
 from osa.events import Span
 from osa.findings import Findings
+from osa.ratios import ratio
 from osa.recording import Recording, Signal
 
 _LOUD_PERCENTILE = 95
@@ -31,9 +32,7 @@ class Parameters(silences.SilenceParameters):
 
 
 def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) -> Findings:
-    if recording.audio is None or not recording.audio.frames:
-        raise MissingChannelError("entropy-pilot", "audio")
-    sound = silences.prepared(recording.audio, parameters)
+    sound = silences.prepared(required_audio(recording, "entropy-pilot"), parameters)
     guide = Guide.of(recording, parameters.spo2)
 
     def study(span: Span) -> tuple[silences.Silences, list[Span]]:
@@ -66,5 +65,4 @@ def loud_artifacts(segment: Signal, parameters: Parameters) -> list[Span]:
 
 def _share(events: Sequence[Span], recorded: Span, excluded: Sequence[Span]) -> float | None:
     valid = intervals.subtract([recorded], excluded)
-    valid_s = intervals.total_s(valid)
-    return intervals.total_s(intervals.intersect(events, valid)) / valid_s if valid_s else None
+    return ratio(intervals.total_s(intervals.intersect(events, valid)), intervals.total_s(valid))

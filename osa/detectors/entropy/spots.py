@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from osa import intervals
 from osa.dsp.frames import cut, frames
 from osa.events import Span
-from osa.recording import Floats, Signal
+from osa.recording import Floats, Mask, Signal
 
 _OVERLAP = 0.9
 # Frames repeat nine tenths of each other, so this many give a long picture's percentile.
@@ -78,7 +77,7 @@ def _interpolation(length: int, size: int, points: int) -> Floats:
     return np.asarray(fft.rfft(correlations, points).real, dtype=np.float32, order="C")
 
 
-def _rows(bright: NDArray[np.bool_]) -> list[range]:
+def _rows(bright: Mask) -> list[range]:
     """The rows that each connected patch spans."""
     used = np.flatnonzero(bright.any(axis=0))
     if not len(used):

@@ -11,10 +11,10 @@ from osa import intervals
 from osa.config.model import Duration, Model
 from osa.detectors.accelerometer.posture import Posture
 from osa.detectors.fusion.rhythm import CONTEXT_S, Rhythm
-from osa.detectors.fusion.series import RATE_HZ, Mask, bridged, on_clock, steps, usual
+from osa.detectors.fusion.series import RATE_HZ, bridged, on_clock, steps, usual
 from osa.dsp.envelopes import moving_median, moving_rms
 from osa.dsp.filters import butterworth
-from osa.recording import Floats, Signal
+from osa.recording import Floats, Mask, Signal
 
 _BAND_HZ = (0.12, 0.7)
 _SPREAD_S = 600.0

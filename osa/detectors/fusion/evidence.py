@@ -11,9 +11,9 @@ from osa.detectors.fusion.breathing import Breathing, Size
 from osa.detectors.fusion.lulls import Lulls
 from osa.detectors.fusion.oxygen import Oximeter
 from osa.detectors.fusion.rhythm import regularity
-from osa.detectors.fusion.series import Mask, Means, steps, usual
+from osa.detectors.fusion.series import Means, steps, usual
 from osa.detectors.parameters import require_rising
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 
 Signs = Mapping[str, Floats]
 

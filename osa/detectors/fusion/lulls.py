@@ -9,8 +9,8 @@ from scipy import signal
 from osa import aasm
 from osa.config.model import Duration, Model
 from osa.detectors.fusion.breathing import Breathing
-from osa.detectors.fusion.series import RATE_HZ, Mask, Means, Steps, steps
-from osa.recording import Floats
+from osa.detectors.fusion.series import RATE_HZ, Means, Steps, steps
+from osa.recording import Floats, Mask
 
 _BEFORE_S, _AFTER_S = 6.0, 3.0
 _APART_S = 6.0

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from osa.detectors.fusion.series import RATE_HZ, Mask, Means, Steps, steps, usual
+from osa.detectors.fusion.series import RATE_HZ, Means, Steps, steps, usual
 from osa.dsp.envelopes import moving_rms
 from osa.dsp.frames import frames
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 
 _WINDOW_S = 90.0
 _HOP_S = 10.0

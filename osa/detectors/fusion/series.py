@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from osa.events import Span
-from osa.recording import Floats, Signal
+from osa.recording import Floats, Mask, Signal
 
 Steps = NDArray[np.int_]
-Mask = NDArray[np.bool_]
 
 RATE_HZ = 4.0
 _COARSE_POINTS = 60

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import fft, ndimage
 
 from osa import intervals
-from osa.detectors.fusion.series import Mask, on_clock, usual
+from osa.detectors.fusion.series import on_clock, usual
 from osa.dsp.frames import frames
 from osa.dsp.threads import map_threads
-from osa.recording import Audio, Floats, Signal
+from osa.recording import Audio, Floats, Mask, Signal
 
 # Above hum, heart sounds and most of a snore's power, and within what a telephone carries.
 _EDGES_HZ = (300, 500, 800, 1200, 1800, 2600, 3800)

@@ -9,8 +9,8 @@ from osa.config.model import Duration, Model
 from osa.detectors.fusion.breathing import Breathing
 from osa.detectors.fusion.evidence import fall_db
 from osa.detectors.fusion.lulls import Lulls
-from osa.detectors.fusion.series import Mask, Means
-from osa.recording import Floats
+from osa.detectors.fusion.series import Means
+from osa.recording import Floats, Mask
 
 _LEAST_FALL_DB = 1.5
 

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from osa import intervals
@@ -24,7 +23,7 @@ from osa.dsp.resampling import resampled
 from osa.dsp.threads import map_threads
 from osa.dsp.wiener import suppress_running_noise
 from osa.events import Span
-from osa.recording import Audio, Floats, Signal
+from osa.recording import Audio, Floats, Mask, Signal
 
 # The thesis's Table 3.1, in its order.
 FEATURES = (*time_features.NAMES, *spectral_features.NAMES)
@@ -59,7 +58,7 @@ class Candidates:
     def __getitem__(self, feature: str) -> Floats:
         return self.table[:, COLUMNS.index(feature)]
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Candidates":
+    def where(self, chosen: Mask) -> "Candidates":
         return Candidates(list(compress(self.spans, chosen)), self.table[chosen])
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
@@ -14,9 +13,8 @@ from sklearn.preprocessing import minmax_scale
 
 from osa.config.model import Model
 from osa.detectors.snore.candidates import FEATURES, Candidates
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 
-Mask = NDArray[np.bool_]
 FeatureNumber = Annotated[int, Field(ge=1, le=len(FEATURES))]
 
 # Two Gaussians in a plane have 11 parameters.

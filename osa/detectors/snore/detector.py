@@ -6,13 +6,14 @@ from pydantic import Field
 
 from osa import intervals
 from osa.config.model import Duration, Model
-from osa.detectors import MissingChannelError
+from osa.detectors import required_audio
 from osa.detectors.snore.candidates import CandidateParameters, Candidates, Survey, survey
 from osa.detectors.snore.clustering import ClusteringParameters, label_snores
 from osa.detectors.snore.night_features import night_features
 from osa.detectors.snore.tree import SHIPPED, Tree
 from osa.durations import format_duration
 from osa.findings import Findings
+from osa.ratios import per_hour, ratio
 from osa.recording import Recording
 
 
@@ -40,9 +41,7 @@ class Snoring:
 
     @staticmethod
     def of(recording: Recording, parameters: Parameters, *, threads: int = 1) -> "Snoring":
-        if recording.audio is None or not recording.audio.frames:
-            raise MissingChannelError("snore", "audio")
-        heard = survey(recording.audio, parameters, threads=threads)
+        heard = survey(required_audio(recording, "snore"), parameters, threads=threads)
         labels = label_snores(heard.candidates, parameters.clustering)
         return Snoring(heard, heard.candidates.where(labels.is_snore), labels.note)
 
@@ -52,7 +51,7 @@ class Snoring:
 
     @property
     def ratio(self) -> float | None:
-        return intervals.total_s(self.snores.spans) / self.heard_s if self.heard_s else None
+        return ratio(intervals.total_s(self.snores.spans), self.heard_s)
 
     def features(self) -> dict[str, float]:
         return night_features(self.snores, self.heard_s)
@@ -79,7 +78,7 @@ def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) ->
         measures={
             "candidates": len(heard.candidates.spans),
             "snores": len(snores),
-            "snores_per_hour": len(snores) * 3600 / snoring.heard_s if heard.heard else None,
+            "snores_per_hour": per_hour(len(snores), snoring.heard_s),
             "snoring_ratio": snoring.ratio,
             # The name goes wherever the figure goes, also where the notes do not.
             f"cpap_by_{tree.cohort}_tree": verdict,

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from osa.detectors.snore.candidates import Candidates
 from osa.detectors.snore.moments import MOMENTS
 from osa.detectors.snore.spectral_features import SUBBANDS
-from osa.recording import Floats
+from osa.recording import Floats, Mask
 
 _TIME_SUMMARISED = (
     "energy_before",
@@ -104,5 +103,5 @@ def _variance(values: Floats) -> float:
     return float(values.var(ddof=1)) if len(values) > 1 else 0.0
 
 
-def _between(values: Floats, low: float, high: float) -> NDArray[np.bool_]:
+def _between(values: Floats, low: float, high: float) -> Mask:
     return (values > low) & (values < high)

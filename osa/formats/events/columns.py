@@ -35,6 +35,10 @@ class Columns:
     record: int | None = None
     is_range: bool = False
 
+    @property
+    def has_lengths(self) -> bool:
+        return self.is_range or self.duration is not None or self.end is not None
+
 
 def is_ours(table: Table) -> bool:
     titles = tuple(heading.title for heading in table.headings[:3])

@@ -109,7 +109,7 @@ def _one_record(rows: Rows, table: Table, columns: Columns) -> tuple[Rows, list[
 def _labels(rows: Rows, table: Table, columns: Columns) -> list[str]:
     labels = [] if columns.label is None else [text_of(cell) for cell in rows.column(columns.label)]
     if not any(labels):
-        if columns.duration is None and columns.end is None and not columns.is_range:
+        if not columns.has_lengths:
             raise table.lacks("durations, ends or labels", "duration")
         if not table.layout.has_header and any(map(table.examples, range(2, len(table.headings)))):
             raise table.lacks("labels, SpO2 or acceleration", "ROLE")
@@ -137,7 +137,7 @@ def _check_lengths(
     lacking = np.flatnonzero(np.isnan(timing.durations_s)).tolist()
     for label, row in {labels[row]: row for row in reversed(lacking)}.items():
         if classify(label, table.options.labels, columns.context) in RESPIRATORY_TYPES:
-            if columns.duration is None and columns.end is None and not columns.is_range:
+            if not columns.has_lengths:
                 raise table.lacks("durations or ends", "duration")
             raise rows.error(row, f"the {quoted(label)} has no duration or end")
 

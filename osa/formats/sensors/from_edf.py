@@ -49,9 +49,9 @@ def label_of(file: EdfFile, role: str, options: ReadOptions) -> str | None:
 
 
 def labels_used(file: EdfFile, options: ReadOptions) -> list[str]:
-    axes = [label for axis in "xyz" if (label := label_of(file, axis, options))]
+    axes = _axis_labels(file, options)
     oximeter = filter(None, (label_of(file, role, options) for role in ("spo2", "pulse")))
-    return [*(axes if len(axes) == 3 else []), *oximeter]
+    return [*axes, *oximeter]
 
 
 def lacks(file: EdfFile, what: str, role: str) -> InputError:
@@ -76,9 +76,15 @@ def _role(label: str) -> str | None:
     return heading(name).role or ("spo2" if is_oximeter else None)
 
 
-def _acceleration(file: EdfFile, options: ReadOptions) -> Signal | None:
+def _axis_labels(file: EdfFile, options: ReadOptions) -> list[str]:
+    """All three, or none."""
     labels = [label for axis in "xyz" if (label := label_of(file, axis, options))]
-    if len(labels) < 3:
+    return labels if len(labels) == 3 else []
+
+
+def _acceleration(file: EdfFile, options: ReadOptions) -> Signal | None:
+    labels = _axis_labels(file, options)
+    if not labels:
         return None
     axes = [file.signal(label) for label in labels]
     units = {unit_named(file.unit(label)) for label in labels}

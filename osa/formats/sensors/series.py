@@ -17,7 +17,7 @@ from osa.formats.tables.block import Block
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.table import Table
 from osa.formats.tables.times import Seconds, TimeReader, is_elapsed, stated_start
-from osa.recording import Samples
+from osa.recording import Mask, Samples
 
 _Timed = tuple[Seconds, NDArray[np.float64]]
 
@@ -162,7 +162,7 @@ class _Rows:
             self._first_untimed = self._first_untimed or f"{quoted(cell)} on line {block.line(row)}"
             self._untimed += 1
 
-    def _count_words(self, block: Block, unread: NDArray[np.bool_]) -> None:
+    def _count_words(self, block: Block, unread: Mask) -> None:
         for row, index in np.argwhere(unread).tolist():
             cell = block.rows[row][self._columns[index]]
             if not is_missing(cell):

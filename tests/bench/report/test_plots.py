@@ -6,10 +6,10 @@ from scipy.stats import binomtest
 
 from bench.report import lanes
 from bench.report.close_ups import MOST_SOUND_S, close_ups
-from bench.report.reasons import wilson_interval
 from bench.report.signals import Signals, chest_tilt
 from bench.report.sound import spectrogram_strip
 from bench.report.timeline import Shown
+from bench.scoring.statistics import wilson_interval
 from osa import Event, Findings, Span
 from osa.recording import Audio, Signal
 
@@ -35,7 +35,7 @@ def test_a_spectrogram_holds_a_tone_at_its_frequency_and_level():
 
 def test_the_interval_is_wilsons():
     expected = binomtest(7, 20).proportion_ci(method="wilson")
-    assert wilson_interval(7, 20) == pytest.approx(tuple(expected), abs=1e-4)
+    assert wilson_interval(7 / 20, 20) == pytest.approx(tuple(expected), abs=1e-4)
 
 
 def test_a_flood_of_events_is_joined_on_the_timeline():
