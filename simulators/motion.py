@@ -12,6 +12,7 @@ from simulators.physiology import sleep
 from simulators.physiology.body import Body
 from simulators.physiology.heart import beat_times_s
 from simulators.randomness import around, moments_s, wander
+from simulators.schema.sensors import Accelerometer
 
 RATE_HZ = 200
 
@@ -40,38 +41,42 @@ def chest_tilt(body: Body) -> Signal:
 
 def acceleration(body: Body) -> Signal:
     settings, streams = body.settings, body.streams.within("motion")
-    gravity = _gravity(body, streams("posture"))
-    values = np.empty((round(settings.duration_s * RATE_HZ), 3), dtype=np.float32)
-    random = streams("sensor")
-    # The density is per root hertz up to half the sample rate.
-    noise_m_s2 = (
-        settings.accelerometer.noise_ug_per_root_hz * 1e-6 * GRAVITY_M_S2 * (RATE_HZ / 2) ** 0.5
-    )
+    values = _at_full_rate(_gravity(body, streams("posture")), settings.duration_s)
+    _add_heartbeat(values, body, streams("heartbeat"))
+    _add_movements(values, body, streams("movements"))
+    _sense(values, settings.accelerometer, streams("sensor"))
+    _drop_samples(values, body, streams("gaps"))
+    return Signal(values, RATE_HZ)
+
+
+def _at_full_rate(gravity: Signal, duration_s: float) -> Samples:
+    values = np.empty((round(duration_s * RATE_HZ), 3), dtype=np.float32)
     for first in range(0, len(values), _BLOCK_S * RATE_HZ):
         block = values[first : first + _BLOCK_S * RATE_HZ]
         at = (first + np.arange(len(block))) * gravity.rate_hz / RATE_HZ
         known = np.arange(int(at[0]), min(int(at[-1]) + 2, len(gravity.values)))
         for axis in range(3):
             block[:, axis] = np.interp(at, known, gravity.values[known, axis])
-    _add_heartbeat(values, body, streams("heartbeat"))
-    _add_movements(values, body, streams("movements"))
+    return values
+
+
+def _sense(values: Samples, sensor: Accelerometer, random: Generator) -> None:
+    """The sensor's jitter, noise, range and steps."""
+    # The density is per root hertz up to half the sample rate.
+    noise_m_s2 = sensor.noise_ug_per_root_hz * 1e-6 * GRAVITY_M_S2 * (RATE_HZ / 2) ** 0.5
     for block in _blocks(values, RATE_HZ):
-        late = (
-            settings.accelerometer.jitter_ms / 1000 * RATE_HZ * random.standard_normal(len(block))
-        )
+        late = sensor.jitter_ms / 1000 * RATE_HZ * random.standard_normal(len(block))
         block += late.clip(-1, 1).astype(np.float32)[:, None] * np.gradient(block, axis=0)
         block += noise_m_s2 * random.standard_normal(block.shape, dtype=np.float32)
-        block[:] = (
-            np.rint(block.clip(-_RANGE_M_S2, _RANGE_M_S2) / _STEP_M_S2).astype(float) * _STEP_M_S2
-        )
-    random = streams("gaps")
-    for onset_s in moments_s(
-        random, [Span(0, settings.duration_s)], settings.accelerometer.gaps_per_hour
-    ):
-        values[round(onset_s * RATE_HZ) : round((onset_s + around(random, 2, 0.8)) * RATE_HZ)] = (
-            np.nan
-        )
-    return Signal(values, RATE_HZ)
+        counts = np.rint(block.clip(-_RANGE_M_S2, _RANGE_M_S2) / _STEP_M_S2)
+        block[:] = counts.astype(float) * _STEP_M_S2
+
+
+def _drop_samples(values: Samples, body: Body, random: Generator) -> None:
+    night = Span(0, body.settings.duration_s)
+    for onset_s in moments_s(random, [night], body.settings.accelerometer.gaps_per_hour):
+        end_s = onset_s + around(random, 2, 0.8)
+        values[round(onset_s * RATE_HZ) : round(end_s * RATE_HZ)] = np.nan
 
 
 def _gravity(body: Body, random: Generator) -> Signal:
@@ -106,9 +111,8 @@ def _resting_directions(body: Body, random: Generator) -> Floats:
     """Which way is up for the phone in each spell, from the trunk's angle and the phone's seat."""
     chest = body.settings.chest
     bearing = random.uniform(-np.pi, np.pi)
-    seat_roll_deg, seat_pitch_deg = chest.resting_tilt_deg * np.array(
-        [np.sin(bearing), np.cos(bearing)]
-    )
+    seat_roll_deg = chest.resting_tilt_deg * np.sin(bearing)
+    seat_pitch_deg = chest.resting_tilt_deg * np.cos(bearing)
     directions = []
     for index, position in enumerate(body.positions):
         roll_deg, pitch_deg = _TRUNK_DEG[position.type]
@@ -141,9 +145,8 @@ def _add_movements(values: Samples, body: Body, random: Generator) -> None:
     for movement in intervals.in_order(body.movements):
         piece = values[max(0, round(movement.onset_s * RATE_HZ)) : round(movement.end_s * RATE_HZ)]
         times_s = np.arange(len(piece)) / RATE_HZ
-        size_m_s2 = (
-            _TURN_M_S2 * float(movement.details["strength"]) * signal.windows.hann(len(piece))
-        )
+        strength = float(movement.details["strength"])
+        size_m_s2 = _TURN_M_S2 * strength * signal.windows.hann(len(piece))
         for axis in range(3):
             shaking = wander(random, times_s, 0.4) + 0.4 * wander(random, times_s, 0.05)
             piece[:, axis] += size_m_s2 * shaking

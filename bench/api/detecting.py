@@ -69,10 +69,9 @@ def detect(
             files = [*result_files(names), *map(_labels_file, names if audacity else [])]
             stage = stack.enter_context(staged_folder(Path(output), files, _earlier_files))
         progress("reading", 0)
+        options = by_role(reading, ROLES)
         with noting() as warned:
-            read = _read(
-                night, audio=audio, accel=accel, spo2=spo2, options=by_role(reading, ROLES)
-            )
+            read = _read(night, audio=audio, accel=accel, spo2=spo2, options=options)
         outcomes = run_detectors(chosen, read.recording, conditions)
         notes = [*(f"{WARNING}{text}" for text in warned), *read.notes]
         detection = _detection(read.recording, outcomes, notes)
@@ -95,7 +94,7 @@ def _read(
     options: Mapping[str, ReadOptions],
 ) -> Assembled:
     parts = [audio] if isinstance(audio, str | Path) else list(audio or ())
-    if night is accel is spo2 is None and not parts:
+    if not parts and all(path is None for path in (night, accel, spo2)):
         raise InputError("nothing to read: give a night folder, or --audio, --accel or --spo2")
     base = Recording() if night is None else read_channels(Path(night))
     read = assemble(audio=parts, accel=accel, spo2=spo2, options=options)
@@ -113,14 +112,14 @@ def _earlier_files(folder: Path) -> list[str]:
     for events in [name for name in files if name.endswith(events_file(""))]:
         labels = _labels_file(events.removesuffix(events_file("")))
         with suppress(InputError, OSError):
-            if (folder / labels).read_bytes() == b"" or _is_unedited(
-                folder / labels, folder / events
-            ):
+            if _is_unedited(folder / labels, folder / events):
                 files.append(labels)
     return files
 
 
 def _is_unedited(labels: Path, events: Path) -> bool:
+    if not labels.read_bytes():
+        return True
     marks = read_events(labels)
     rows = intervals.of_type(read_events(events), *DETECTED_TYPES)
     shift_s = marks[0].onset_s - rows[0].onset_s if marks and rows else 0.0
@@ -137,9 +136,8 @@ def _timed(findings: Findings, clock: Clock | None) -> Findings:
 
 def _on_the_sound(findings: Findings, recording: Recording) -> Sequence[Event]:
     """Audacity counts from the sound file's first sample."""
-    return (
-        EventsFile(findings.events).later(-recording.audio.start_s if recording.audio else 0).rows
-    )
+    start_s = recording.audio.start_s if recording.audio else 0
+    return EventsFile(findings.events).later(-start_s).rows
 
 
 def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -> Detection:

@@ -58,9 +58,8 @@ app = typer.Typer(
 )
 for _name, _command in COMMANDS.items():
     # A backspace on its own line keeps the example from being wrapped.
-    app.command(_name, help=cleandoc(_command.__doc__ or "").replace("Example", "\b\nExample"))(
-        _command
-    )
+    _help = cleandoc(_command.__doc__ or "").replace("Example", "\b\nExample")
+    app.command(_name, help=_help)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -54,9 +54,8 @@ class BuiltIn:
         offer.used_files.update(paths_in(self.parameters))
         recording = offer.recording
         if recording.audio is not None:
-            recording = replace(
-                recording, audio=watched(recording.audio, self.name, offer.progress)
-            )
+            audio = watched(recording.audio, self.name, offer.progress)
+            recording = replace(recording, audio=audio)
         try:
             return load_detector(self.spec, self.values, threads=offer.threads)(recording)
         except (InputError, RigError, OSError, Warning):

@@ -87,9 +87,9 @@ def _answer(request: Request, folder: Path) -> Reply:
 def _with_audio(sensors: Recording, path: Path, gaps: tuple[Span, ...]) -> Recording:
     from osa.formats.audio import read_audio
 
-    return (
-        replace(sensors, audio=replace(read_audio(path), gaps=gaps)) if path.exists() else sensors
-    )
+    if not path.exists():
+        return sensors
+    return replace(sensors, audio=replace(read_audio(path), gaps=gaps))
 
 
 def _load(request: Request) -> Callable[..., object]:

@@ -92,9 +92,8 @@ def _parse(choice: Choice) -> BuiltIn | Command | GivenFunction | NamedFunction:
         return NamedFunction.locate(function, choice, place, function)
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if choice in installed.names:
-        return NamedFunction.locate(
-            choice, choice, installed[choice].module, installed[choice].attr
-        )
+        point = installed[choice]
+        return NamedFunction.locate(choice, choice, point.module, point.attr)
     raise InputError(
         f"unknown detector '{choice}'. {suggest(choice, [*NAMES, *sorted(installed.names)])} "
         "Your own is module:function, file.py:function or cmd:COMMAND."

@@ -57,9 +57,8 @@ class Command:
         for key in values:
             if key in ("night", "out") or key not in _PLACEHOLDER.findall(self.spec):
                 raise InputError(f"detector {self.name}: its command has no parameter {{{key}}}")
-        return replace(
-            self, parameters={**self.parameters, **{k: str(v) for k, v in values.items()}}
-        )
+        texts = {key: str(value) for key, value in values.items()}
+        return replace(self, parameters={**self.parameters, **texts})
 
     def find(self, offer: Offer) -> Findings:
         folder = offer.workplace()

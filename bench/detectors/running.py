@@ -54,11 +54,10 @@ class Outcomes:
 
     def score(self, name: str, truth: Truth) -> DetectorScore:
         findings, sought = self.findings[name], self.sounds_only.get(name)
-        entry = (
-            score_sounds_only(truth, findings, sought)
-            if sought
-            else score_findings(truth, findings)
-        )
+        if sought:
+            entry = score_sounds_only(truth, findings, sought)
+        else:
+            entry = score_findings(truth, findings)
         return entry.model_copy(update={"parameters": self.parameters[name]})
 
     def summary(self, name: str, recorded: Span) -> DetectorSummary:

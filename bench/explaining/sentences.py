@@ -76,7 +76,6 @@ def _false_alarms(explanation: Explanation) -> str:
 
 
 def _counted(background: Background) -> str:
-    chance = (
-        "" if background.by_chance is None else f", against {background.by_chance:.1f} by chance"
-    )
+    expected = background.by_chance
+    chance = "" if expected is None else f", against {expected:.1f} by chance"
     return f"{background.name} ({background.alarms} of them{chance})"

@@ -40,9 +40,8 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
     if not exports:
         return heard
     played = phone.Played(night.manifest.duration_s, night.chest_tilt(), night.truth.positions)
-    felt = Capture.of(
-        {"motion": phone.from_export(exports[0], played)}, heard.recording, played.night_s
-    )
+    motion = phone.from_export(exports[0], played)
+    felt = Capture.of({"motion": motion}, heard.recording, played.night_s)
     return replace(
         heard,
         recording=felt.recording,

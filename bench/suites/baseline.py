@@ -68,13 +68,9 @@ class Baseline(Stored):
         now = {task.label: _scenario_digest(task) for task in plan.tasks}
         then = {label: night.scenario for label, night in self.nights.items()}
         for label in (label for label in now | then if now.get(label) != then.get(label)):
-            how = (
-                "is new"
-                if label not in then
-                else "has other settings"
-                if label in now
-                else "is gone"
-            )
+            how = "has other settings"
+            if (label in now) != (label in then):
+                how = "is new" if label in now else "is gone"
             raise InputError(
                 f"{path}: night '{label}' {how}, so the suite, a scenario, --set or one of the "
                 f"simulator's defaults has changed. {_ADVICE}"

@@ -38,12 +38,13 @@ class CurvePoint(Record):
 
     def weaker(self, side: int | None = None) -> float:
         """The lower of Se and PPV: their values, or one side of their intervals."""
-        return min(
-            estimate.interval[side]
-            if estimate.interval and side is not None
-            else estimate.value or 0
-            for estimate in (self.sensitivity, self.ppv)
-        )
+
+        def figure(estimate: Estimate) -> float:
+            if estimate.interval and side is not None:
+                return estimate.interval[side]
+            return estimate.value or 0
+
+        return min(figure(self.sensitivity), figure(self.ppv))
 
 
 class Edge(Record):

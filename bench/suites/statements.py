@@ -88,7 +88,8 @@ def _weaker(curve: Curve, point: CurvePoint) -> str:
 def _edge(curve: Curve, edge: Edge) -> str:
     if not _has_intervals(curve):
         return f"{_rounded(curve, edge.at)} (no interval: that takes more seeds)"
-    low, high = (edge.surely, edge.possibly)[:: 1 if edge is curve.upper else -1]
+    is_upper = edge is curve.upper
+    low, high = (edge.surely, edge.possibly) if is_upper else (edge.possibly, edge.surely)
     start = f"below {curve.points[0].at:g}" if low is None else f"{low:g}"
     end = f"beyond {_amount(curve, curve.points[-1].at)}" if high is None else _amount(curve, high)
     return f"{_rounded(curve, edge.at)} (95 % interval {start} to {end})"

@@ -60,9 +60,7 @@ class Document:
         known = (key[:length] for length in range(len(key), -1, -1))
         place = next((self.places[part] for part in known if part in self.places), "")
         value = _lookup(self.data, key)
-        subject = (
-            f"{dotted(key)} = {value}" if isinstance(value, str | int | float) else dotted(key)
-        )
+        subject = dotted(key) + (f" = {value}" if isinstance(value, str | int | float) else "")
         return InputError(": ".join(part for part in (place, subject[:200], problem) if part))
 
 

@@ -30,9 +30,8 @@ class Model(BaseModel):
         annotation = cls.model_fields[str(info.field_name)].annotation
         if float in (annotation, *get_args(annotation)):
             return _with_decimal_point(value)
-        return next(
-            (word for word in choices_in(annotation) if _folded(word) == _folded(value)), value
-        )
+        meant = (word for word in choices_in(annotation) if _folded(word) == _folded(value))
+        return next(meant, value)
 
 
 def _with_decimal_point(text: str) -> str:

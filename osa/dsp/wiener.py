@@ -13,6 +13,8 @@ from osa.dsp.frames import frames, mean_squares
 from osa.recording import Floats, Samples, Spectra
 
 SMOOTHING = 0.98
+_KNOWN_FRAME_S = 0.02
+_RUNNING_FRAME_S = 0.04
 # No frequency is taken to be more than 120 dB over the noise, even where that is digital silence.
 _DYNAMIC_RANGE = 1e-12
 
@@ -22,11 +24,10 @@ def suppress_known_noise(
     noise: Floats,
     rate_hz: float,
     *,
-    frame_s: float = 0.02,
     least_gain: float = 0.0,
 ) -> Samples:
     """Two-step noise reduction, then harmonic regeneration. `noise` is a sample of it alone."""
-    length = _frame_length(frame_s, rate_hz)
+    length = _frame_length(_KNOWN_FRAME_S, rate_hz)
     spectra = _analyse(samples, length)
     power = _power(spectra)
     whole = frames(np.pad(noise, (0, max(0, length - len(noise)))), length, length // 2)
@@ -45,21 +46,19 @@ def suppress_running_noise(
     samples: Floats,
     rate_hz: float,
     *,
-    frame_s: float = 0.04,
     section_s: float = 10.0,
     quietest: int = 5,
     least_gain: float = 0.0,
 ) -> Samples:
     """Decision-directed filtering, with the noise taken from each section's `quietest` frames."""
-    length = _frame_length(frame_s, rate_hz)
+    length = _frame_length(_RUNNING_FRAME_S, rate_hz)
     spectra = _analyse(samples, length)
     posterior = _power(spectra)
     sections = max(1, round(len(samples) / rate_hz / section_s))
     energies = mean_squares(_frames(samples, length))
     energies[0] = energies[-2:] = np.inf  # partly padding, so quieter than any noise
-    for power, energy in zip(
-        np.array_split(posterior, sections), np.array_split(energies, sections), strict=True
-    ):
+    powers = np.array_split(posterior, sections)
+    for power, energy in zip(powers, np.array_split(energies, sections), strict=True):
         power /= _floored(power[np.argsort(energy)[:quietest]].mean(axis=0), power)
     gains = np.maximum(_decision_directed(posterior, SMOOTHING), least_gain)
     return _synthesise(gains * spectra, len(samples))

@@ -19,6 +19,8 @@ TimeKind = Literal["clock", "elapsed"]
 AccelerationUnit = Literal["m/s2", "g", "mg"]
 DecimalMark = Literal["point", "comma"]
 
+_UTC_OFFSET = re.compile(r"(?:UTC|GMT)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -83,9 +85,7 @@ def by_role(
 
 def timezone_named(text: str) -> tzinfo:
     """`Europe/Madrid`, `UTC` or `+01:00`."""
-    if offset := re.fullmatch(
-        r"(?:UTC|GMT)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?", text.upper()
-    ):
+    if offset := _UTC_OFFSET.fullmatch(text.upper()):
         ahead = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
         return timezone(-ahead if offset[1] == "-" else ahead, text)
     try:

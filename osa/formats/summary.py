@@ -30,6 +30,7 @@ from osa.recording import Audio, Floats, Recording, Signal
 Summary = dict[str, Any]
 
 _LEVEL_SPANS = 60
+_EVENT_ROLES = ("onset", "duration", "end", "type", "stage", "position")
 
 
 def summarise(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Summary:
@@ -54,9 +55,7 @@ def _summarise(path: Path, options: ReadOptions) -> Summary:
     table = Table(source, options)
     if has_sensors(table) and not (table.find("duration", "end") and table.find("onset", "time")):
         return _sensors(read_channels(path, ALL_KINDS, options), options)
-    if table.layout.has_header and not table.find(
-        "onset", "duration", "end", "type", "stage", "position"
-    ):
+    if table.layout.has_header and not table.find(*_EVENT_ROLES):
         raise table.lacks("SpO2, acceleration or events", "ROLE")
     return _events(read_table(table))
 
@@ -141,9 +140,8 @@ def _channel(kind: str, unit: str, signal: Signal, values: Floats) -> Summary:
 
 def _audio(audio: Audio) -> Summary:
     """The level is that of seconds spread over the whole, so that a night need not be read."""
-    firsts = np.unique(
-        np.linspace(0, max(0, audio.frames - audio.rate_hz), _LEVEL_SPANS).astype(int)
-    )
+    latest = max(0, audio.frames - audio.rate_hz)
+    firsts = np.unique(np.linspace(0, latest, _LEVEL_SPANS).astype(int))
     seconds = (audio.source(n, min(n + audio.rate_hz, audio.frames)) for n in firsts.tolist())
     power = float(np.mean([np.square(second, dtype=np.float64).mean() for second in seconds]))
     return {

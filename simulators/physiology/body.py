@@ -84,12 +84,7 @@ class Body:
         share = self.settings.chest.movement_share
         times_s = [each.onset_s + 1 for each in self.arousals if random.random() < share]
         times_s += moments_s(random, self.wake, _FIDGETS_PER_HOUR_AWAKE)
-        small = [
-            Span(time_s, around(random, 3, 0.4)).named(
-                "movement", strength=around(random, 0.25, 0.7)
-            )
-            for time_s in times_s
-        ]
+        small = [_stir(time_s, random) for time_s in times_s]
         turns = [turn.named("movement", strength=1.0) for turn in sleep.turns(self.positions)]
         return intervals.in_order([*small, *turns])
 
@@ -115,9 +110,8 @@ class Body:
         return self.score(nasal_only=self.settings.scoring.airflow == "nasal_cannula")
 
     def _tuned_plan(self) -> list[Disturbance]:
-        counted = intervals.overlapping(
-            self.plan, intervals.of_type(self.scored, *RESPIRATORY_TYPES)
-        )
+        events = intervals.of_type(self.scored, *RESPIRATORY_TYPES)
+        counted = intervals.overlapping(self.plan, events)
         return [_tuned(each, hit) for each, hit in zip(self.plan, counted, strict=True)]
 
 
@@ -127,6 +121,11 @@ def _tuned(disturbance: Disturbance, counted: bool) -> Disturbance:
     if counted:
         return disturbance.lighter()
     return disturbance.deeper() if disturbance.duration_s >= aasm.SHORTEST_S else disturbance
+
+
+def _stir(onset_s: float, random: Generator) -> Event:
+    span = Span(onset_s, around(random, 3, 0.4))
+    return span.named("movement", strength=around(random, 0.25, 0.7))
 
 
 def _oral_spells(settings: Settings, random: Generator) -> list[Span]:

@@ -67,9 +67,8 @@ def breathe(
     during = np.where(middle_s < ends_s[latest], latest, -1)
     after = np.where(during < 0, latest, -1)
     count_after = np.arange(len(onset_s)) - np.searchsorted(middle_s, ends_s[latest])
-    progress = (middle_s - column(plan, "onset_s", 0)[during]) / column(plan, "duration_s", 1)[
-        during
-    ]
+    elapsed_s = middle_s - column(plan, "onset_s", 0)[during]
+    progress = elapsed_s / column(plan, "duration_s", 1)[during]
 
     quiet = _quiet_drive(settings, stages, middle_s, streams)
     decay = np.exp(-np.maximum(count_after, 0) / _RECOVERY_BREATHS)
@@ -116,9 +115,8 @@ def _variability(settings: Settings, stages: Sequence[Event], times_s: Floats) -
 def _quiet_drive(
     settings: Settings, stages: Sequence[Event], times_s: Floats, streams: Streams
 ) -> Floats:
-    noise = 0.8 * wander(streams("size"), times_s, 3.0) + 0.6 * wander(
-        streams("swell"), times_s, 25.0
-    )
+    noise = 0.8 * wander(streams("size"), times_s, 3.0)
+    noise += 0.6 * wander(streams("swell"), times_s, 25.0)
     drive = np.exp(_variability(settings, stages, times_s) * noise)
     awake = intervals.to_mask(intervals.of_type(stages, "wake"), times_s)
     return np.where(awake, _WAKING_DRIVE * drive, np.maximum(drive, _LEAST_DRIVE))

@@ -26,9 +26,8 @@ def heart_rate(
     times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
     changes = ((slowing, -0.06), (arousals, 0.22), (wake, 0.1))
     steps = sum(size * intervals.to_mask(spans, times_s) for spans, size in changes)
-    noise = 0.02 * wander(streams("beats"), times_s, 4) + 0.04 * wander(
-        streams("trend"), times_s, 900
-    )
+    noise = 0.02 * wander(streams("beats"), times_s, 4)
+    noise += 0.04 * wander(streams("trend"), times_s, 900)
     return Signal(resting_bpm * np.exp(gaussian_filter1d(steps, 2.5 * RATE_HZ) + noise), RATE_HZ)
 
 

@@ -59,13 +59,11 @@ def plan(
 def _drawn(
     settings: Settings, positions: Sequence[Event], stages: Sequence[Event], streams: Streams
 ) -> list[Disturbance]:
-    frame = Truth(
-        settings.duration_s, (), positions, stages=stages, denominator=settings.scoring.denominator
-    )
+    denominator = settings.scoring.denominator
+    frame = Truth(settings.duration_s, positions=positions, stages=stages, denominator=denominator)
     hours = intervals.total_s(frame.counted) / 3600
-    events = disturbances.draw_events(
-        settings, round(settings.subject.ahi * hours), streams("events")
-    )
+    count = round(settings.subject.ahi * hours)
+    events = disturbances.draw_events(settings, count, streams("events"))
     random = streams("placement")
     stretches = _stretches(settings, positions, stages, random)
     for event, position in zip(events, _positions(settings, stretches, len(events)), strict=False):

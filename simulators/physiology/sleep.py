@@ -105,9 +105,8 @@ def _scripted(settings: Settings) -> list[Span]:
 
 
 def _after(busy: Sequence[Span], time_s: float) -> float:
-    return next(
-        (span.end_s for span in busy if span.onset_s < time_s < span.end_s and time_s), time_s
-    )
+    ends_s = (span.end_s for span in busy if span.onset_s < time_s < span.end_s)
+    return next(ends_s, time_s) if time_s else time_s
 
 
 def _held(changes: Changes, end_s: float) -> list[Event]:

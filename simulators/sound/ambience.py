@@ -77,9 +77,8 @@ class Ambience:
             texture = clips.texture(folder, self._rate_hz)
         else:
             steady = self._noise("room", lambda f: high_pass(f, 35, 2) * low_pass(f, 90, 0.75))
-            texture = steady.fluctuating(
-                self.streams("gusts"), self.settings.room.noise_fluctuation_db
-            )
+            spread_db = self.settings.room.noise_fluctuation_db
+            texture = steady.fluctuating(self.streams("gusts"), spread_db)
         return self._bed("room", texture.through(self._response), level_pa)
 
     def _self_noise(self, level_pa: float) -> Track:
@@ -89,12 +88,9 @@ class Ambience:
     def _hum(self, level_pa: float) -> Track:
         cycles = self.settings.room.mains_hz * np.arange(self._rate_hz) / self._rate_hz
         phases = self.streams("hum").random(7)
-        second = np.sum(
-            [np.sin(2 * np.pi * (n * cycles + phases[n])) / n**1.5 for n in range(1, 7)], 0
-        )
-        return tracks.looped(
-            level_pa * Texture.of(second, self._rate_hz).through(self._response).samples
-        )
+        harmonics = [np.sin(2 * np.pi * (n * cycles + phases[n])) / n**1.5 for n in range(1, 7)]
+        second = Texture.of(np.sum(harmonics, axis=0), self._rate_hz)
+        return tracks.looped(level_pa * second.through(self._response).samples)
 
     def _fan(self, level_pa: float) -> Track:
         blades_hz = self.streams("fan blades").uniform(45, 110)

@@ -53,9 +53,8 @@ def _breath_cues(body: Body) -> Iterator[Event]:
         inhale_s = INSPIRATION_SHARE * length_s
         exhale_s = _EXHALE_SOUNDING * (length_s - inhale_s)
         yield _cue("inhale", onset_s, inhale_s, level_dba, oral=oral)
-        yield _cue(
-            "exhale", onset_s + inhale_s, exhale_s, level_dba + breathing.exhale_db, oral=oral
-        )
+        exhale_dba = level_dba + breathing.exhale_db
+        yield _cue("exhale", onset_s + inhale_s, exhale_s, exhale_dba, oral=oral)
 
 
 def _snores(body: Body) -> Iterator[Event]:
@@ -69,9 +68,8 @@ def _snores(body: Body) -> Iterator[Event]:
     middles_s = breaths.onset_s + breaths.duration_s / 2
     strained = intervals.to_mask(narrow, middles_s) & (breaths.flow > _AUDIBLE_FLOW)
     swell_db = _SNORE_SPREAD_DB * wander(random, breaths.onset_s, _SNORING_SPELL_S)
-    levels_dba = (
-        snoring.level_dba + 20 * np.log10(breaths.effort + 1e-3) + _facing_db(body) + swell_db
-    )
+    effort_db = 20 * np.log10(breaths.effort + 1e-3)
+    levels_dba = snoring.level_dba + effort_db + _facing_db(body) + swell_db
     for index in np.flatnonzero(_habitual_snores(body) | recovering | strained).tolist():
         inhale_s = INSPIRATION_SHARE * float(breaths.duration_s[index])
         length_s = min(around(random, snoring.duration_s, 0.25), 1.15 * inhale_s)
@@ -111,9 +109,8 @@ def _incidents(body: Body) -> Iterator[Event]:
     random = body.streams("incidents")
     for movement in body.movements:
         level_dba = _TURN_DBA + 15 * np.log10(float(movement.details["strength"]))
-        yield _cue(
-            "movement", movement.onset_s, movement.duration_s, level_dba + random.normal(0, 3)
-        )
+        level_dba += random.normal(0, 3)
+        yield _cue("movement", movement.onset_s, movement.duration_s, level_dba)
     for each in body.plan:
         if each.role == "swallow":
             yield _cue("swallow", each.onset_s + 0.2, 0.4, random.normal(30, 4))

@@ -28,9 +28,8 @@ def record(
     microphone = settings.microphone
     sources = [tracks.playing(_heard(settings, sleeper, microphone.distance_m, partner=False))]
     if partner:
-        sources += [
-            tracks.playing(_heard(settings, partner, settings.partner.distance_m, partner=True))
-        ]
+        heard = _heard(settings, partner, settings.partner.distance_m, partner=True)
+        sources.append(tracks.playing(heard))
     sources += Ambience(settings, beats_s, streams).tracks()
     pressure = tracks.mixed(sources, sleeper.frames, sleeper.rate_hz)
     gain = np.float32(1 / full_scale_pa(microphone))
@@ -46,9 +45,8 @@ def _heard(settings: Settings, dry: Audio, distance_m: float, *, partner: bool) 
     reverberation_s, rate_hz = settings.room.reverberation_s, dry.rate_hz
     echoes, lead = room.impulse_response(distance_m, reverberation_s, rate_hz, partner=partner)
     half = round(_FILTER_S * rate_hz / 2)
-    taps = fft.fftshift(
-        fft.irfft(curve(settings.microphone.response_db)(fft.rfftfreq(2 * half, 1 / rate_hz)))
-    )
+    response = curve(settings.microphone.response_db)
+    taps = fft.fftshift(fft.irfft(response(fft.rfftfreq(2 * half, 1 / rate_hz))))
     both = signal.fftconvolve(echoes, taps * signal.get_window("hann", 2 * half))
     return tracks.convolved(dry, both.astype(np.float32), lead + half)
 

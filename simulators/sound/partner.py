@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from osa.events import Event, Span
+from osa.recording import Samples
 from simulators.randomness import Streams, around, wander
 from simulators.schema import Settings
 from simulators.schema.acoustics import Site
@@ -35,12 +36,11 @@ def partner_track(cues: Sequence[Event], rate_hz: int, streams: Streams) -> trac
     """At 1 m, before any room."""
     random = streams("partner's voice")
     snorer = Snorer.draw(get_args(Site)[random.integers(2)], around(random, 72, 0.5), random)
-    return tracks.grains(
-        [cue.onset_s for cue in cues],
-        [cue.duration_s for cue in cues],
-        lambda index: (
-            pascals(float(cues[index].details["level_dba"]))
-            * snorer.snore(streams("partner", index), cues[index].duration_s, 0.0, rate_hz)
-        ),
-        rate_hz,
-    )
+
+    def snore(index: int) -> Samples:
+        cue = cues[index]
+        level_pa = pascals(float(cue.details["level_dba"]))
+        return level_pa * snorer.snore(streams("partner", index), cue.duration_s, 0.0, rate_hz)
+
+    onsets_s, lengths_s = [cue.onset_s for cue in cues], [cue.duration_s for cue in cues]
+    return tracks.grains(onsets_s, lengths_s, snore, rate_hz)

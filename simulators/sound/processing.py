@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
 from osa.recording import Audio, Samples
@@ -51,9 +52,7 @@ def control_gain(samples: Samples, rate_hz: int) -> Samples:
     """The gain drops at once for a loud sound, holds for a second and comes back over two."""
     levels = np.sqrt(np.mean(samples.reshape(-1, _FRAME) ** 2, axis=1))
     second = rate_hz // _FRAME
-    recent = np.lib.stride_tricks.sliding_window_view(
-        np.pad(levels, (3 * second - 1, 0)), 3 * second
-    )
+    recent = sliding_window_view(np.pad(levels, (3 * second - 1, 0)), 3 * second)
     release = np.concatenate([np.geomspace(0.01, 1, 2 * second), np.ones(second)])
     gains = np.clip(_TARGET_RMS / ((recent * release).max(axis=1) + 1e-12), 0.25, _MOST_GAIN)
     smooth = np.interp(np.arange(len(samples)), _FRAME * np.arange(len(gains)), gains)
@@ -61,18 +60,16 @@ def control_gain(samples: Samples, rate_hz: int) -> Samples:
 
 
 def through_aac(samples: Samples, rate_hz: int, kbit_s: int) -> Samples:
-    import av
+    from av import AudioCodecContext, AudioFrame, CodecContext
 
-    encoder, decoder = av.CodecContext.create("aac", "w"), av.CodecContext.create("aac", "r")
-    if not isinstance(encoder, av.AudioCodecContext) or not isinstance(
-        decoder, av.AudioCodecContext
-    ):
+    encoder, decoder = CodecContext.create("aac", "w"), CodecContext.create("aac", "r")
+    if not (isinstance(encoder, AudioCodecContext) and isinstance(decoder, AudioCodecContext)):
         raise TypeError("AAC is an audio codec")
     encoder.sample_rate, encoder.layout, encoder.format = rate_hz, "mono", "fltp"
     encoder.bit_rate, encoder.time_base = 1000 * kbit_s, Fraction(1, rate_hz)
     encoder.open()
     decoder.sample_rate, decoder.layout, decoder.extradata = rate_hz, "mono", encoder.extradata
-    frame = av.AudioFrame.from_ndarray(samples.clip(-1, 1)[None], format="fltp", layout="mono")
+    frame = AudioFrame.from_ndarray(samples.clip(-1, 1)[None], format="fltp", layout="mono")
     frame.sample_rate, frame.pts = rate_hz, 0
     packets = [*encoder.encode(frame), *encoder.encode(None)]
     decoded = np.concatenate(

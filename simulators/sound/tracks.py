@@ -28,9 +28,8 @@ def grains(
     lasts = np.maximum.accumulate(firsts + np.ceil((np.asarray(lengths_s) + 0.01) * rate_hz))
 
     def add(samples: Samples, first: int) -> None:
-        for index in range(
-            np.searchsorted(lasts, first), np.searchsorted(firsts, first + len(samples))
-        ):
+        last = first + len(samples)
+        for index in range(np.searchsorted(lasts, first), np.searchsorted(firsts, last)):
             at = int(firsts[index]) - first
             piece = grain(index)[max(0, -at) : len(samples) - at]
             samples[max(0, at) : max(0, at) + len(piece)] += piece

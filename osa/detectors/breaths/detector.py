@@ -28,9 +28,8 @@ class Parameters(DisturbanceParameters):
 def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) -> Findings:
     audio = required_audio(recording, "breaths")
     envelope = Envelope.of(audio, parameters.series, threads=threads)
-    packets = intervals.clear_of(
-        find_packets(envelope, parameters), [*audio.gaps, *envelope.rejected]
-    )
+    unusable = [*audio.gaps, *envelope.rejected]
+    packets = intervals.clear_of(find_packets(envelope, parameters), unusable)
     unheard = [*envelope.rejected, *_out_of_earshot(audio.span, packets, parameters.longest_s)]
     valid = intervals.subtract([audio.span], [*audio.gaps, *unheard])
     excluded = intervals.subtract([recording.span], valid)

@@ -74,17 +74,14 @@ def find_noises(envelope: Envelope, parameters: PacketParameters) -> list[Span]:
     level = envelope.level
     smooth_db = moving_median(envelope.heights_db, round(_AREA_MEDIAN_S * level.rate_hz))
     heights = Signal(smooth_db, level.rate_hz, level.start_s)
-    raised = smooth_db > np.maximum(
-        _RAISED_SHARE * envelope.ranges_db, parameters.least_prominence_db
-    )
-    bursts = intervals.from_mask(raised, level.rate_hz, level.start_s)
+    raised_db = np.maximum(_RAISED_SHARE * envelope.ranges_db, parameters.least_prominence_db)
+    bursts = intervals.from_mask(smooth_db > raised_db, level.rate_hz, level.start_s)
     areas = np.array([np.trapezoid(heights.read(b.onset_s, b.end_s)) for b in bursts])
     areas /= level.rate_hz
+    contexts = neighbours(bursts, parameters.context_s)
     return [
         burst
-        for burst, area, near in zip(
-            bursts, areas, neighbours(bursts, parameters.context_s), strict=True
-        )
+        for burst, area, near in zip(bursts, areas, contexts, strict=True)
         if burst.duration_s > parameters.noise_shortest_s
         and area > parameters.noise_area_db_s
         and area >= areas[near].mean() + parameters.outlier_deviations * areas[near].std()

@@ -72,14 +72,8 @@ def runs(windows: Iterable[Event]) -> list[Event]:
 
 def _routes(rows: Floats, rate_hz: float, parameters: RouteParameters) -> list[str | None]:
     points = fft.next_fast_len(rows.shape[1], real=True)
-    first, last, width = (
-        round(frequency_hz * points / rate_hz)
-        for frequency_hz in (
-            parameters.reference_low_hz,
-            parameters.high_hz,
-            parameters.smoothing_hz,
-        )
-    )
+    frequencies_hz = (parameters.reference_low_hz, parameters.high_hz, parameters.smoothing_hz)
+    first, last, width = (round(hertz * points / rate_hz) for hertz in frequencies_hz)
     duration_s = rows.shape[1] / rate_hz
     if duration_s < 1 or last - first < width:
         return [None] * len(rows)

@@ -37,9 +37,8 @@ class Spectrogram:
         windows = frames(signal.values, self.length, self.hop)
         if not (len(windows) and parts):
             return []
-        sampled = np.concatenate(
-            list(self._powers(windows[:: -(-len(windows) // _SAMPLED_FRAMES)]))
-        )
+        step = -(-len(windows) // _SAMPLED_FRAMES)
+        sampled = np.concatenate(list(self._powers(windows[::step])))
         rank = round(percentile / 100 * (sampled.size - 1))
         threshold = np.partition(sampled, rank, axis=None)[rank]
         found = (spot for part in parts for spot in self._patches(cut(signal, part), threshold))

@@ -77,15 +77,11 @@ class Points(Model):
         """A sign keeps its defaults for whatever is not set."""
         if not isinstance(given, dict):
             return given
-        defaults = {
-            k: v.default for k, v in cls.model_fields.items() if isinstance(v.default, Sign)
-        }
-        return {
-            name: dict(defaults[name]) | value
-            if name in defaults and isinstance(value, dict)
-            else value
-            for name, value in given.items()
-        }
+        completed = dict(given)
+        for name, field in cls.model_fields.items():
+            if isinstance(field.default, Sign) and isinstance(given.get(name), dict):
+                completed[name] = dict(field.default) | given[name]
+        return completed
 
     def unconfirmed(self, signs: Signs) -> Mask:
         """Whether the oximeter was reading, and showed neither a desaturation nor an arousal."""

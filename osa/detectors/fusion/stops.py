@@ -49,10 +49,8 @@ class Stops:
             lulls.mean(stopped) * lulls.durations_s * (fall_db(lulls, size) > _LEAST_FALL_DB)
             for stopped, size in ((silent, peak), (still, chest))
         )
-        first, last = (
-            Means.of(still).near(lulls.onsets, 2, 6),
-            Means.of(still).near(lulls.ends, -6, -2),
-        )
+        stillness = Means.of(still)
+        first, last = stillness.near(lulls.onsets, 2, 6), stillness.near(lulls.ends, -6, -2)
         return Stops(silent_s, still_s, first, last, parameters)
 
     @property

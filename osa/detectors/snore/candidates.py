@@ -163,6 +163,5 @@ def _high_pass(frequencies_hz: Floats, rate_hz: int) -> Floats:
 
 def _trace(parts: Sequence[Floats], start_s: float) -> Signal:
     powers = np.concatenate(parts)
-    return Signal(
-        10 * np.log10(np.where((powers > 0) & (powers < np.inf), powers, np.nan)), 1, start_s
-    )
+    usable = np.where((powers > 0) & (powers < np.inf), powers, np.nan)
+    return Signal(10 * np.log10(usable), 1, start_s)

@@ -71,9 +71,8 @@ def night_features(snores: Candidates, heard_s: float) -> dict[str, float]:
     breaks = np.flatnonzero(gaps_s > _GROUP_GAP_S)
     distances_s = (group[group <= _GROUP_GAP_S] for group in np.split(gaps_s, breaks))
     formants_hz = series["formant_hz"]
-    rises = (formants_hz[:-1] < _INTERCALATION_HZ[0]) & _between(
-        formants_hz[1:], *_INTERCALATION_HZ
-    )
+    low_hz, high_hz = _INTERCALATION_HZ
+    rises = (formants_hz[:-1] < low_hz) & _between(formants_hz[1:], low_hz, high_hz)
     values = (
         len(durations_s) / hours,
         durations_s.sum() / heard_s,

@@ -55,13 +55,11 @@ class _Spool:
 def decode(path: Path, channel: int | None) -> Audio:
     options = {"format_whitelist": _CONTAINERS}
     try:
-        with av.open(
-            f"file:{path}", container_options=options, metadata_errors="replace"
-        ) as container:
-            return _decode(container, path, channel)
+        with av.open(f"file:{path}", container_options=options, metadata_errors="replace") as file:
+            return _decode(file, path, channel)
+    except InputError:
+        raise
     except (av.FFmpegError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(_why_unreadable(path)) from error
 
 

@@ -22,11 +22,10 @@ def write_audio(path: PathLike, blocks: Iterable[Floats], rate_hz: int, *, bits:
     """
     container = _container(Path(path))
     stored_bits = _stored_bits(bits, container)
+    layout = {"subtype": f"PCM_{stored_bits}", "format": container}
     with replacing(path) as draft:
         try:
-            with soundfile.SoundFile(
-                native(draft), "w", rate_hz, 1, f"PCM_{stored_bits}", format=container
-            ) as file:
+            with soundfile.SoundFile(native(draft), "w", rate_hz, 1, **layout) as file:
                 for block in blocks:
                     file.write(_counts(block, bits))
                     if container == "WAV" and file.frames * stored_bits // 8 > _MAX_WAV_BYTES:

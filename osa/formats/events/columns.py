@@ -181,10 +181,8 @@ def _names_events(table: Table, column: int) -> bool:
 
 
 def _score(table: Table, column: int) -> tuple[int, int, int]:
-    cells = {text_of(cell) for cell in table.examples(column)}
-    if table.headings[column].role != "type":
-        cells = {
-            cell for cell in cells if len(cell) > 1 and table.headings[column].role != "position"
-        }
+    cells, role = {text_of(cell) for cell in table.examples(column)}, table.headings[column].role
+    if role != "type":
+        cells = {cell for cell in cells if len(cell) > 1 and role != "position"}
     types = {classify(cell, table.options.labels) for cell in cells} - {None}
     return len(types & {*APNEA_TYPES, "hypopnea"}), len(types & {*RESPIRATORY_TYPES}), len(types)

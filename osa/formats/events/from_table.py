@@ -75,20 +75,21 @@ def _is_data(cells: Sequence[str], table: Table, columns: Columns) -> bool:
         return False
     if re.match(r"\s*[-+\u2212]?[.,]?\d", cells[columns.onset]) or is_value(cells[columns.onset]):
         return True
-    if columns.label is None or plain(cells[columns.label]) == plain(
-        table.headings[columns.label].title
-    ):
+    if columns.label is None:
         return False
-    return classify(cells[columns.label], table.options.labels, columns.context) is not None
+    label = cells[columns.label]
+    is_title = plain(label) == plain(table.headings[columns.label].title)
+    return not is_title and classify(label, table.options.labels, columns.context) is not None
 
 
 def _is_another_header(cells: Sequence[str], table: Table) -> bool:
     """The rows below it would be read by the wrong titles."""
     named = [heading(cell).role for cell in cells]
     is_header = {"time", "onset"} & set(named) and {"end", "duration"} & set(named)
-    return bool(is_header) and list(map(plain, cells[: len(table.headings)])) != [
-        plain(each.title) for each in table.headings
-    ]
+    if not is_header:
+        return False
+    titles = [plain(each.title) for each in table.headings]
+    return list(map(plain, cells[: len(titles)])) != titles
 
 
 def _one_record(rows: Rows, table: Table, columns: Columns) -> tuple[Rows, list[str]]:
@@ -128,7 +129,7 @@ def _qualified(label: str, other: str, table: Table) -> str:
     """`Apnea` in one column and `Central` in another are one label."""
     both = f"{label} {other.strip()}"
     user = table.options.labels
-    return both if classify(label, user) != classify(both, user) is not None else label
+    return label if classify(both, user) in (None, classify(label, user)) else both
 
 
 def _check_lengths(

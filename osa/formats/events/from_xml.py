@@ -29,10 +29,7 @@ def is_xml(source: Source) -> bool:
 
 def read_xml(source: Source, options: ReadOptions) -> EventsFile:
     root = _parse(source, options)
-    if (
-        next(root.iter("scoredevents"), None) is None
-        and next(root.iter("sleepstages"), None) is None
-    ):
+    if not any(element.tag in ("scoredevents", "sleepstages") for element in root.iter()):
         raise InputError(
             f"expected NSRR or Profusion XML, but <{root.tag[:40]}> has no ScoredEvents"
         )

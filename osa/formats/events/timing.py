@@ -56,9 +56,8 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
     dates = None if columns.date is None else rows.column(columns.date)
     reader = TimeReader(table, columns.onset)
     onsets_s = _read(reader, onsets, rows, dates, required=True)
-    durations_s = _durations(
-        table, columns, rows, _ends(table, columns, rows, reader, onsets_s, ends)
-    )
+    to_end_s = _ends(table, columns, rows, reader, onsets_s, ends)
+    durations_s = _durations(table, columns, rows, to_end_s)
     if reader.counts_epochs:
         # Epochs are numbered from 1, unless there is an epoch 0.
         onsets_s = onsets_s - min(EPOCH_S, onsets_s.min())
@@ -212,10 +211,9 @@ def _past_midnight(times_s: Seconds) -> Seconds:
 
 
 def _check_span(timing: Timing) -> None:
+    farthest_s = float(np.max(np.abs(timing.onsets_s) + np.nan_to_num(timing.durations_s)))
     try:
-        limits.check_duration(
-            float(np.max(np.abs(timing.onsets_s) + np.nan_to_num(timing.durations_s)))
-        )
+        limits.check_duration(farthest_s)
     except InputError as error:
         if timing.is_unit_assumed:
             raise InputError(f"{error}. If they are not in seconds, give --time-unit") from error

@@ -30,9 +30,8 @@ def read_edf(file: EdfFile, kinds: Kinds, options: ReadOptions) -> Channels:
             pulse = file.signal(label)
             if not file.is_ours(label):
                 pulse = replace(pulse, values=oximetry.clean_pulse(pulse.values))
-    return Channels(
-        Recording(None, motion, spo2, pulse), file.clock, any(map(file.is_ours, file.labels))
-    )
+    recording = Recording(acceleration=motion, spo2=spo2, pulse=pulse)
+    return Channels(recording, file.clock, is_ours=any(map(file.is_ours, file.labels)))
 
 
 def label_of(file: EdfFile, role: str, options: ReadOptions) -> str | None:
@@ -70,10 +69,9 @@ def _role(label: str) -> str | None:
     if plain(label) in _NOT_SPO2:
         return None
     name = label.partition(" #")[0]
-    is_oximeter = name.lower().startswith(("sao2 ", "spo2 ")) and not any(
-        word in name.lower() for word in ("pleth", "stat", "qual", "wave")
-    )
-    return heading(name).role or ("spo2" if is_oximeter else None)
+    is_oximeter = name.lower().startswith(("sao2 ", "spo2 "))
+    is_reading = not re.search("pleth|stat|qual|wave", name.lower())
+    return heading(name).role or ("spo2" if is_oximeter and is_reading else None)
 
 
 def _axis_labels(file: EdfFile, options: ReadOptions) -> list[str]:

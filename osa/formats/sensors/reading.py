@@ -24,12 +24,10 @@ def read_sensors(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Recording
 
 def read_acceleration(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Signal:
     """Columns x, y and z in m/s², with gravity."""
-    return _required(read_channels(path, ["acceleration"], options).recording.acceleration, path)
-
-
-def read_spo2(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Signal:
-    """SpO2 in percent, with NaN for each missing reading."""
-    return _required(read_channels(path, ["spo2"], options).recording.spo2, path)
+    motion = read_channels(path, ["acceleration"], options).recording.acceleration
+    if motion is None:
+        raise InputError(f"{path}: does not hold the channel")
+    return motion
 
 
 def read_channels(path: PathLike, kinds: Kinds, options: ReadOptions) -> Channels:
@@ -41,12 +39,6 @@ def read_channels(path: PathLike, kinds: Kinds, options: ReadOptions) -> Channel
         if is_edf(Source.at(file)):
             return _from_edf(EdfFile(file), kinds, options)
         return _from_file(file, kinds, options)
-
-
-def _required(signal: Signal | None, path: PathLike) -> Signal:
-    if signal is None:
-        raise InputError(f"{path}: does not hold the channel")
-    return signal
 
 
 def _from_edf(file: EdfFile, kinds: Kinds, options: ReadOptions) -> Channels:

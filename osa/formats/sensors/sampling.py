@@ -72,14 +72,12 @@ def _distinct(times_s: Seconds, values: Samples) -> tuple[Seconds, Samples]:
     tick_s = float(np.median(steps_s))
     if tick_s > _COARSEST_TICK_S:
         raise InputError(f"its times are rounded to {tick_s:g} s. Use the file as it was exported")
-    lengths_s = np.append(
-        np.where(steps_s > max(_GAP_S, _GAP_STEPS * tick_s), tick_s, steps_s), tick_s
-    )
+    is_gap = steps_s > max(_GAP_S, _GAP_STEPS * tick_s)
+    lengths_s = np.append(np.where(is_gap, tick_s, steps_s), tick_s)
     # The recording begins and ends within a tick, so those two hold fewer rows.
     shares = counts.copy()
-    shares[[0, -1]] = np.maximum(
-        counts[[0, -1]], np.median(counts[1:-1] if ticks > 2 else counts.max())
-    )
+    usual = np.median(counts[1:-1] if ticks > 2 else counts.max())
+    shares[[0, -1]] = np.maximum(counts[[0, -1]], usual)
     firsts[0] -= shares[0] - counts[0]
     places = np.arange(len(times_s)) - np.repeat(firsts, counts)
     return times_s + places * np.repeat(lengths_s / shares, counts), values

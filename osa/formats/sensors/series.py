@@ -124,9 +124,8 @@ class _Rows:
         # A bytearray grows in place, where joining arrays would hold the night twice.
         times, values = bytearray(), bytearray()
         for block in self._table.blocks():
-            times_s, numbers = self._quickly(block, reader, column) or self._by_cell(
-                block, reader, column
-            )
+            quick = self._quickly(block, reader, column)
+            times_s, numbers = quick or self._by_cell(block, reader, column)
             times += times_s.astype(np.float64).tobytes()
             values += numbers.astype(np.float32).tobytes()
             limits.check(len(times) / 8, limits.MAX_SAMPLES, "rows")

@@ -54,9 +54,8 @@ class Block:
             )
         except ValueError:
             return None
-        return (
-            numbers if len(numbers) == len(self.lines) and (abs(numbers) < LARGEST).all() else None
-        )
+        is_regular = len(numbers) == len(self.lines) and (abs(numbers) < LARGEST).all()
+        return numbers if is_regular else None
 
     def _line(self, rows_before: Sequence[Sequence[str]]) -> int:
         breaks = sum(cell.count("\n") for cells in rows_before for cell in cells)

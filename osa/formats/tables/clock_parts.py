@@ -20,12 +20,10 @@ def clock_parts(headings: Sequence[Heading]) -> list[int]:
 
 def with_one_clock(headings: Sequence[Heading], parts: Sequence[int]) -> list[Heading]:
     """The column of seconds stands for the whole time."""
-    return [
-        Heading(heading.title, "time" if index == parts[-1] else None)
-        if index in parts
-        else heading
-        for index, heading in enumerate(headings)
-    ]
+    joined = list(headings)
+    for part in parts:
+        joined[part] = Heading(headings[part].title, "time" if part == parts[-1] else None)
+    return joined
 
 
 def join_clock(rows: Sequence[list[str]], parts: Sequence[int]) -> None:

@@ -60,9 +60,8 @@ def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
 
 
 def is_value(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) and (
-        is_number(cell) or is_stamp(cell) or bool(split_range(cell))
-    )
+    has_digit = any(map(str.isdigit, cell))
+    return has_digit and (is_number(cell) or is_stamp(cell) or bool(split_range(cell)))
 
 
 def find_layout(lines: Sequence[str], columns: Mapping[str, str]) -> Layout:

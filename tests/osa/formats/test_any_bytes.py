@@ -15,9 +15,10 @@ from osa.formats.audio import read_audio
 from osa.formats.edf import read_signals
 from osa.formats.events import read_events
 from osa.formats.events.labels import read_label_map
-from osa.formats.sensors import read_acceleration, read_spo2
+from osa.formats.sensors import read_acceleration
 from osa.formats.summary import summarise
 from osa.formats.text import read_text
+from tests.osa.formats.spo2 import read_spo2
 
 CASES = int(os.environ.get("OSA_FUZZ_CASES", "25"))
 PIECES = [

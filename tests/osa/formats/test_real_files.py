@@ -9,8 +9,9 @@ from osa import InputError
 from osa.errors import InputWarning
 from osa.formats.events import read_events
 from osa.formats.options import ReadOptions
-from osa.formats.sensors import read_acceleration, read_spo2
+from osa.formats.sensors import read_acceleration
 from osa.formats.summary import summarise
+from tests.osa.formats.spo2 import read_spo2
 
 
 @pytest.mark.parametrize("subject", ["0001", "0007", "0013", "0015", "0024", "0026"])

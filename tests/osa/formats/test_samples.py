@@ -8,8 +8,9 @@ from osa.errors import InputWarning
 from osa.events import RESPIRATORY_TYPES
 from osa.formats.audio import read_audio
 from osa.formats.events import read_events
-from osa.formats.sensors import read_acceleration, read_spo2
+from osa.formats.sensors import read_acceleration
 from osa.formats.summary import summarise
+from tests.osa.formats.spo2 import read_spo2
 
 EVENTS = [
     (40, 20, "obstructive_apnea"),

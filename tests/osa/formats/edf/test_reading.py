@@ -11,8 +11,9 @@ from osa.errors import InputWarning
 from osa.formats.edf import read_signals
 from osa.formats.events import read_events
 from osa.formats.options import ReadOptions
-from osa.formats.sensors import read_acceleration, read_sensors, read_spo2
+from osa.formats.sensors import read_acceleration, read_sensors
 from osa.formats.summary import summarise
+from tests.osa.formats.spo2 import read_spo2
 
 
 def signal(label, values, rate_hz=1, unit="", span=(0, 255)):

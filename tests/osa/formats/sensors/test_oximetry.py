@@ -6,7 +6,8 @@ import pytest
 from osa import InputError, Span
 from osa.errors import InputWarning
 from osa.formats.options import ReadOptions
-from osa.formats.sensors import read_sensors, read_spo2
+from osa.formats.sensors import read_sensors
+from tests.osa.formats.spo2 import read_spo2
 
 VALUES = [90 + n % 9 for n in range(150)]
 

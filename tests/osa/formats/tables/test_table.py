@@ -6,7 +6,7 @@ import pytest
 from osa import Event, InputError
 from osa.errors import InputWarning
 from osa.formats.events import read_events, write_events
-from osa.formats.sensors import read_spo2
+from tests.osa.formats.spo2 import read_spo2
 
 VALUES = 90 + np.arange(5000) % 40 / 4
 
