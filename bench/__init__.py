@@ -8,17 +8,18 @@ from bench.errors import DetectorError, RigError
 if TYPE_CHECKING:
     from bench.api.checking import check
     from bench.api.detecting import detect
-    from bench.api.falsifying import Counterexample, falsify
+    from bench.api.falsifying import falsify
     from bench.api.running import run
     from bench.api.scoring import score
     from bench.api.simulating import simulate
     from bench.api.sweeping import sweep
+    from bench.api.training import train_screening
     from bench.calibration.calibrating import calibrate
     from bench.calibration.profile import Profile
     from bench.results import Detection, Result
     from bench.rigs.playing import play
     from bench.scoring.night import DetectorScore
-    from bench.screening import train_screening
+    from bench.search import Counterexample
     from bench.suites.comparison import Check
     from bench.suites.results import SuiteResult, pool_nights
 
@@ -48,7 +49,7 @@ __all__ = [
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Check": "bench.suites.comparison",
-    "Counterexample": "bench.api.falsifying",
+    "Counterexample": "bench.search",
     "Detection": "bench.results",
     "DetectorScore": "bench.scoring.night",
     "Profile": "bench.calibration.profile",
@@ -64,7 +65,7 @@ _HOMES = {
     "score": "bench.api.scoring",
     "simulate": "bench.api.simulating",
     "sweep": "bench.api.sweeping",
-    "train_screening": "bench.screening",
+    "train_screening": "bench.api.training",
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

@@ -19,17 +19,15 @@ from bench.detectors.choosing import (
 from bench.replay import run_command
 from bench.scoring.limits import Limit, parse_limits
 from bench.suites.curves import curve_key
+from bench.suites.overriding import overridden, without_axes
 from bench.suites.points import Point, describe, flatten, points_of
 from bench.suites.schema import MAX_NIGHTS, NamedNight, Suite
 from bench.suites.tasks import Task
 from osa.config.document import Document
 from osa.config.explanation import dotted
-from osa.config.model import keys_of
 from osa.errors import InputError
 from simulators.catalogue import built_in, locate
 
-# Their keys have dots of their own, so `--set grid.room.noise_dba=[30]` names one entry.
-_TABLES = ("grid", "set")
 _PATH_KEYS = ("replay", "recordings")
 
 
@@ -56,8 +54,8 @@ def plan_suite(
     `defaults` lie beneath all else.
     """
     path = locate("suite", name_or_path)
-    document, fixed = _overridden(Document.read(path), overrides or {})
-    suite = _without_axes(document.validate(Suite), fixed)
+    document, fixed = overridden(Document.read(path), overrides or {})
+    suite = without_axes(document.validate(Suite), fixed)
     chosen = choose_detectors(detectors or suite.detectors)
     names = [detector.name for detector in chosen]
     planner = _Planner(path, document, suite, chosen, defaults or {}, fixed)
@@ -67,39 +65,6 @@ def plan_suite(
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return Plan(path.stem, suite, names, limits, key, planner.tasks())
-
-
-def _overridden(
-    document: Document, overrides: Mapping[str, object]
-) -> tuple[Document, dict[str, object]]:
-    fixed = {}
-    for key, value in overrides.items():
-        head, _, rest = key.lower().partition(".")
-        if is_parameter(key) or head not in keys_of(Suite):
-            fixed[key] = value
-        elif head in _TABLES and rest:
-            entry = Document().with_value("entry", value).data["entry"]
-            table = document.data.get(head)
-            data = {
-                **document.data,
-                head: {**(table if isinstance(table, dict) else {}), rest: entry},
-            }
-            document = Document(data, {**document.places, (head, rest): f"--set {key}={value}"})
-        else:
-            document = document.with_value(key, value)
-    return document, fixed
-
-
-def _without_axes(suite: Suite, fixed: Mapping[str, object]) -> Suite:
-    """A key that the user has fixed is no longer swept."""
-    taken = set(map(str.lower, fixed))
-    changes: dict[str, object] = {"grid": {k: v for k, v in suite.grid.items() if k not in taken}}
-    if suite.random:
-        drawn = {key: value for key, value in suite.random.set.items() if key not in taken}
-        changes["random"] = suite.random.model_copy(update={"set": drawn}) if drawn else None
-    if suite.curve.key in taken:
-        changes["curve"] = suite.curve.model_copy(update={"key": None})
-    return suite.model_copy(update=changes)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from bench.screening import train_screening
-from bench.screening_table import read_cohort_table
+from bench import train_screening
+from bench.screening.table import read_cohort_table
 from osa import InputError
 from osa.detectors.snore.tree import Tree
 from tests.osa.detectors.snore.conftest import RATE_HZ, breath, night, snore

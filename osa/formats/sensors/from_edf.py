@@ -1,5 +1,6 @@
 """Sensor data in an EDF file, found by its labels."""
 
+import re
 from dataclasses import replace
 
 import numpy as np

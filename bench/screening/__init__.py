@@ -1,0 +1,1 @@
+"""The cohorts on which the screening tree of `snore` is trained."""
