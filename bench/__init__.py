@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 from bench.errors import DetectorError, RigError
 
 if TYPE_CHECKING:
+    from bench.api.calibrating import calibrate
     from bench.api.checking import check
     from bench.api.detecting import detect
     from bench.api.falsifying import falsify
+    from bench.api.playing import play
     from bench.api.running import run
     from bench.api.scoring import score
     from bench.api.simulating import simulate
     from bench.api.sweeping import sweep
     from bench.api.training import train_screening
-    from bench.calibration.calibrating import calibrate
     from bench.calibration.profile import Profile
     from bench.results import Detection, Result
-    from bench.rigs.playing import play
     from bench.scoring.night import DetectorScore
     from bench.search import Counterexample
     from bench.suites.comparison import Check
@@ -55,11 +55,11 @@ _HOMES = {
     "Profile": "bench.calibration.profile",
     "Result": "bench.results",
     "SuiteResult": "bench.suites.results",
-    "calibrate": "bench.calibration.calibrating",
+    "calibrate": "bench.api.calibrating",
     "check": "bench.api.checking",
     "detect": "bench.api.detecting",
     "falsify": "bench.api.falsifying",
-    "play": "bench.rigs.playing",
+    "play": "bench.api.playing",
     "pool_nights": "bench.suites.results",
     "run": "bench.api.running",
     "score": "bench.api.scoring",

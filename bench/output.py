@@ -52,12 +52,12 @@ def replace_file(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="\n")
 
 
-def unused_path(folder: Path, name: str) -> Path:
+def unused_path(folder: Path, name: str, suffix: str = "") -> Path:
     """`name`, or else `name-2`, `name-3` and so on."""
-    path, number = folder / name, 1
+    path, number = folder / f"{name}{suffix}", 1
     while os.path.lexists(path):
         number += 1
-        path = folder / f"{name}-{number}"
+        path = folder / f"{name}-{number}{suffix}"
     return path
 
 

@@ -109,3 +109,8 @@ class Recording:
         channels = (self.audio, self.acceleration, self.spo2, self.pulse)
         spans = [channel.span for channel in channels if channel is not None] or [Span(0, 0)]
         return Span.between(min(s.onset_s for s in spans), max(s.end_s for s in spans))
+
+
+def channels_of(recording: Recording) -> dict[str, Any]:
+    """Those that it has, by name."""
+    return {name: channel for name, channel in vars(recording).items() if channel is not None}

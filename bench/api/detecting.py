@@ -8,7 +8,7 @@ from pathlib import Path
 from bench.cores import job_count, single_threaded_libraries
 from bench.detectors.choosing import Choices, choose_detectors, scenario_overrides, set_parameters
 from bench.detectors.running import Conditions, Outcomes, run_detectors
-from bench.nights.channels import channel_names, read_channels
+from bench.nights.channels import read_channels
 from bench.output import staged_folder
 from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
@@ -25,7 +25,7 @@ from osa.formats.events.rows import EventsFile, with_clock
 from osa.formats.files import noting
 from osa.formats.options import ReadOptions, by_role
 from osa.formats.recordings import ROLES, Assembled, assemble
-from osa.recording import Recording
+from osa.recording import Recording, channels_of
 
 OptionalPath = str | Path | None
 
@@ -98,8 +98,7 @@ def _read(
         raise InputError("nothing to read: give a night folder, or --audio, --accel or --spo2")
     base = Recording() if night is None else read_channels(Path(night))
     read = assemble(audio=parts, accel=accel, spo2=spo2, options=options)
-    given = {name: getattr(read.recording, name) for name in channel_names(read.recording)}
-    return replace(read, recording=replace(base, **given))
+    return replace(read, recording=replace(base, **channels_of(read.recording)))
 
 
 def _labels_file(detector: str) -> str:
@@ -144,7 +143,7 @@ def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -
     summaries = {name: outcomes.summary(name, recording.span) for name in outcomes.findings}
     return Detection(
         duration_s=recording.span.duration_s,
-        channels=channel_names(recording),
+        channels=list(channels_of(recording)),
         notes=[*notes, *outcomes.skipped, *_tilts(summaries), *_cautions(summaries)],
         detectors=summaries,
         errors=outcomes.errors,

@@ -11,9 +11,9 @@ from bench.calibration import acoustics
 from bench.calibration.measuring import PROCESSING_DB
 from bench.calibration.profile import Measurements, Profile
 from bench.calibration.programme import NEWCOMER, RATE_HZ, STEADY
-from bench.rigs.sound import REFERENCE_PA
 from bench.sync.stimulus import Stimulus
 from osa.recording import Floats
+from simulators.sound.levels import REFERENCE_PA
 from simulators.sound.room import impulse_response
 
 LONGEST_REVERBERATION_S = 1.0
@@ -26,10 +26,9 @@ ABSENT_DBA = -20.0
 def make_profile(
     measured: Measurements, stimulus: Stimulus, *, distance_m: float, meter_dba: float | None
 ) -> Profile:
-    decay_s = (
-        USUAL_REVERBERATION_S if measured.reverberation_s is None else measured.reverberation_s
-    )
-    decay_s = min(decay_s, LONGEST_REVERBERATION_S)
+    decay_s = USUAL_REVERBERATION_S
+    if measured.reverberation_s is not None:
+        decay_s = min(measured.reverberation_s, LONGEST_REVERBERATION_S)
     room, _ = impulse_response(distance_m, decay_s, RATE_HZ)
     hertz, response_db = np.array(measured.response_db).T
     unexplained_db = measured.gain_db + response_db - acoustics.band_gains_db(room)

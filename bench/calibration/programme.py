@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from bench.sync.stimulus import LOWEST_FULL_SCALE_PA, Stimulus, make_stimulus
+from bench.sync.stimulus import LOWEST_FULL_SCALE_PA, Stimulus, flat_noise, make_stimulus
 from osa.events import Span
 from osa.recording import Audio, Floats
 
@@ -71,7 +71,5 @@ def _sweep() -> Floats:
 def _noise(
     random: np.random.Generator, span: Span, level_dbfs: float, band_hz: tuple[int, int]
 ) -> Floats:
-    frames = len(_times_s(span))
-    low, high = (round(edge_hz * span.duration_s) for edge_hz in band_hz)
-    noise = np.fft.irfft(np.pad(np.exp(2j * np.pi * random.random(high - low)), (low, 0)), frames)
+    noise = flat_noise(random, span.duration_s, band_hz, RATE_HZ)
     return np.asarray(noise / noise.std() * 10 ** (level_dbfs / 20))

@@ -90,7 +90,7 @@ def _write_programme(path: Path) -> None:
 
 
 def _ask_for_reading() -> float | None:
-    from bench.calibration.calibrating import READINGS_DBA
+    from bench.api.calibrating import READINGS_DBA
 
     lowest, highest = READINGS_DBA
     while True:

@@ -1,6 +1,6 @@
 """The two files of a night folder that a detector may see."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,14 +10,10 @@ from osa.errors import InputError
 from osa.events import Span
 from osa.formats import audio as audio_files
 from osa.formats import edf, sensors
-from osa.recording import Audio, Recording, Samples
+from osa.recording import Audio, Recording, Samples, channels_of
 
 AUDIO_FILE = "audio.flac"
 SENSORS_FILE = "sensors.edf"
-
-
-def channel_names(recording: Recording) -> list[str]:
-    return [field.name for field in fields(recording) if getattr(recording, field.name) is not None]
 
 
 def write_channels(
@@ -26,7 +22,7 @@ def write_channels(
     if recording.audio is not None:
         path = folder / AUDIO_FILE
         write_flac(path, from_zero(recording.audio), bits=bits, threads=threads, progress=progress)
-    if channel_names(replace(recording, audio=None)):
+    if channels_of(replace(recording, audio=None)):
         edf.write_sensors(folder / SENSORS_FILE, recording)
 
 

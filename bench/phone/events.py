@@ -8,7 +8,7 @@ from osa.errors import InputError
 from osa.events import Event, Span
 from osa.findings import Findings
 from osa.formats.clock import Clock
-from osa.formats.events.rows import EventsFile
+from osa.formats.events.rows import EventsFile, moved
 from osa.formats.files import quoted
 
 # An app may be running this long before and after the night.
@@ -32,7 +32,7 @@ class PhoneClock:
 def findings_of(file: EventsFile, clock: PhoneClock, night_s: float, *, timing: str) -> Findings:
     """The rows that touch the night. `timing` says how sure their times are."""
     zero_s = zero_of(file, clock, night_s)
-    rows = [_moved(row, clock.night_s(zero_s + row.onset_s) - row.onset_s) for row in file.known]
+    rows = [moved(row, clock.night_s(zero_s + row.onset_s) - row.onset_s) for row in file.known]
     if rows and not any(row.end_s > -SLACK_S and row.onset_s < night_s + SLACK_S for row in rows):
         raise InputError(
             f"none of its rows is from this night: the first is {rows[0].onset_s / 3600:+.1f} h "
@@ -64,12 +64,6 @@ def zero_of(file: EventsFile, clock: PhoneClock, night_s: float) -> float:
             "Export them as clock times, such as 2025-03-01T23:41:07 or Unix seconds"
         )
     return clock.app_started_s
-
-
-def _moved(row: Event, shift_s: float) -> Event:
-    nadir_s = row.details.get("nadir_s")
-    nadir = {"nadir_s": nadir_s + shift_s} if isinstance(nadir_s, float) else {}
-    return replace(row, onset_s=row.onset_s + shift_s, details={**row.details, **nadir})
 
 
 def _cut(row: Event, night_s: float) -> Event:

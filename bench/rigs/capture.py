@@ -1,14 +1,14 @@
 """What a rig gives back."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 
 from bench.rigs.instrument import Contribution
 from bench.sync.result import Sync
 from osa import intervals
 from osa.events import Span
 from osa.findings import Findings
-from osa.recording import Recording
+from osa.recording import Recording, channels_of
 
 RELATIVE_LEVELS = (
     "Sound levels are relative: the speaker has not been calibrated with a sound level meter."
@@ -36,12 +36,12 @@ class Capture:
 
     @staticmethod
     def of(parts: Mapping[str, Contribution], simulated: Recording, night_s: float) -> "Capture":
-        measured = {n: c for part in parts.values() for n, c in _channels(part.recording).items()}
+        measured = {n: c for part in parts.values() for n, c in channels_of(part.recording).items()}
         excluded = [span for part in parts.values() for span in part.excluded]
         return Capture(
-            recording=replace(simulated, **measured),  # type: ignore[arg-type]
+            recording=replace(simulated, **measured),
             sync=next((part.sync for part in parts.values() if part.sync), None),
-            channels=dict.fromkeys(_channels(simulated), "simulated")
+            channels=dict.fromkeys(channels_of(simulated), "simulated")
             | dict.fromkeys(measured, "hardware"),
             excluded=intervals.intersect([Span(0.0, night_s)], excluded),
             notes=[note for part in parts.values() for note in part.notes],
@@ -60,8 +60,3 @@ def lost_by(parts: Iterable[Contribution], night_s: float) -> dict[str, list[Spa
     for name, spans in (entry for part in parts for entry in part.lost.items()):
         lost[name] = intervals.intersect([Span(0.0, night_s)], [*lost.get(name, ()), *spans])
     return {name: spans for name, spans in lost.items() if spans}
-
-
-def _channels(recording: Recording) -> dict[str, object]:
-    channels = {channel.name: getattr(recording, channel.name) for channel in fields(recording)}
-    return {name: channel for name, channel in channels.items() if channel is not None}

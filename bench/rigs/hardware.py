@@ -16,8 +16,6 @@ from osa.durations import format_duration
 from osa.events import Event, Span
 from osa.recording import Recording, Signal
 
-Progress = Callable[[float], None]
-
 PROGRESS_EVERY_S = 0.25
 # These line their recording up when stopped, which no other instrument should wait for.
 STOPPED_LAST = ("microphone", "phone")
@@ -28,7 +26,7 @@ def capture(
     stimulus: Stimulus,
     simulated: Recording,
     folder: Path,
-    progress: Progress = lambda fraction: None,
+    progress: Callable[[float], None] = lambda fraction: None,
     *,
     chest_tilt: Signal | None = None,
     positions: Sequence[Event] = (),
@@ -62,15 +60,18 @@ def capture(
 
 
 def _play(
-    instruments: Mapping[str, Instrument], timeline: Timeline, log: PlaybackLog, progress: Progress
+    instruments: Mapping[str, Instrument],
+    timeline: Timeline,
+    log: PlaybackLog,
+    progress: Callable[[float], None],
 ) -> bool:
     """Whether the operator interrupted."""
     try:
         for instrument in instruments.values():
             instrument.start(timeline)
-        while timeline.now_s() < timeline.end_s and timeline.wait_until(
-            min(timeline.now_s() + PROGRESS_EVERY_S, timeline.end_s)
-        ):
+        while timeline.now_s() < timeline.end_s:
+            if not timeline.wait_until(min(timeline.now_s() + PROGRESS_EVERY_S, timeline.end_s)):
+                break
             log.keep_up()
             fraction = (timeline.now_s() - timeline.start_s) / (timeline.end_s - timeline.start_s)
             progress(min(1.0, max(0.0, fraction)))

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from bench.output import replace_file
 from bench.rigs.timeline import Timeline
 from bench.stored import Record, Stored
 from osa.errors import InputError
@@ -79,7 +78,7 @@ class PlaybackLog:
             lost_s={name: _onsets_and_ends(spans) for name, spans in lost.items()},
         )
         with suppress(OSError, InputError):  # a full disk must not end the night
-            replace_file(self._path, playback.model_dump_json(indent=2) + "\n")
+            playback.write(self._path)
 
 
 def _onsets_and_ends(spans: Iterable[Span]) -> OnsetsAndEnds:

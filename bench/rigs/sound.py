@@ -4,8 +4,7 @@ from pydantic import Field
 
 from bench.rigs.instrument import Instrument, Section, Setup
 from osa.config.model import Duration
-
-REFERENCE_PA = 20e-6
+from simulators.sound.levels import pascals
 
 
 class SoundCard(Section):
@@ -32,7 +31,7 @@ class Speaker(SoundCard):
         """The factor for a stimulus, which gives the night its true level if that is known."""
         gain: float = 10 ** (self.gain_db / 20)
         if self.full_scale_db_spl is not None:
-            gain *= full_scale_pa / (REFERENCE_PA * 10 ** (self.full_scale_db_spl / 20))
+            gain *= full_scale_pa / pascals(self.full_scale_db_spl)
         return gain
 
     def open(self, setup: Setup) -> Instrument:

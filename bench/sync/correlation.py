@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import soxr
-from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import convolve1d
 
 from osa.events import Span
-from osa.recording import Audio, Floats, Samples
+from osa.recording import Audio, Floats, Samples, Spectra
 
 RATE_HZ = 8000
 BAND_HZ = (150, 3000)
@@ -18,8 +17,6 @@ WHITENING_STEP_HZ = 50
 # A peak is measured against the correlation over three such steps around it.
 BACKGROUND_FRAMES = RATE_HZ // 5
 BLOCK_S = 20.0
-
-Spectrum = NDArray[np.complex64]
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ def search(pieces: Sequence[Samples], audio: Audio, starts: Span) -> Iterator[li
         yield [Peak(frame / RATE_HZ + peak.time_s, peak.strength) for peak in peaks]
 
 
-def _whitened(samples: Samples, size: int, exponent: float) -> Spectrum:
+def _whitened(samples: Samples, size: int, exponent: float) -> Spectra:
     spectrum = fft.rfft(samples, size)
     edges_hz = np.arange(BAND_HZ[0], BAND_HZ[1] + 1, WHITENING_STEP_HZ)
     edges = np.round(edges_hz * size / RATE_HZ).astype(int)
@@ -82,7 +79,7 @@ def _whitened(samples: Samples, size: int, exponent: float) -> Spectrum:
     levels = np.add.reduceat(np.abs(spectrum[: edges[-1]]), edges[:-1]) / widths
     top = levels.max() + 1e-20
     gains = np.repeat((levels / top + 1e-3) ** -exponent / top, widths).astype(np.float32)
-    whitened: Spectrum = spectrum * np.pad(gains, (edges[0], len(spectrum) - edges[-1]))
+    whitened: Spectra = spectrum * np.pad(gains, (edges[0], len(spectrum) - edges[-1]))
     return whitened
 
 

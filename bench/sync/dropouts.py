@@ -92,9 +92,8 @@ def _missing(
     recorded = [
         w for w in windows if pair.heard.span.overlap_s(heard_span(w)) > w.duration_s - 0.01
     ]
-    if sum(window.is_mark for window in recorded) > 1 and any(
-        a.window.is_mark for a in clock.anchors
-    ):
+    has_heard_a_mark = any(anchor.window.is_mark for anchor in clock.anchors)
+    if has_heard_a_mark and sum(window.is_mark for window in recorded) > 1:
         return True
     nearby = _nearby(anchors, windows[0])
     clear = [prominence_db(a.window) for a in nearby if a.strength > 1.5 * MATCHED]

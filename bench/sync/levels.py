@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft, signal
 
 from bench.sync.correlation import BAND_HZ, RATE_HZ
+from osa.dsp.frames import frames
 from osa.events import Span
 from osa.recording import Audio, Floats, Samples, Signal
 
@@ -45,8 +46,8 @@ def _above_floor(levels: Floats) -> Floats:
 def _frame_levels_db(block: Samples) -> Samples:
     size = RATE_HZ // FRAMES_HZ
     window = np.hanning(size).astype(np.float32)
-    frames = block[: len(block) // size * size].reshape(-1, size)
+
     low, high = (edge_hz // FRAMES_HZ for edge_hz in BAND_HZ)
-    power = np.square(np.abs(fft.rfft(frames * window)[:, low:high])).sum(axis=1)
+    power = np.square(np.abs(fft.rfft(frames(block, size) * window)[:, low:high])).sum(axis=1)
     levels: Samples = 10 * np.log10(2 * power / (size * window @ window) + 10 ** (SILENCE_DB / 10))
     return levels

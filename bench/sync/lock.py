@@ -119,9 +119,8 @@ def _marks_heard(pair: Pair) -> Iterator[tuple[Window, float]]:
     marks = [(w, drift) for w in pair.windows if w.is_mark for drift in COARSE_DRIFTS]
     pieces = [stretched(pair.piece(window), drift) for window, drift in marks]
     for peaks in search(pieces, pair.heard, Span(-WINDOW_S, pair.heard.span.duration_s)):
-        for peak, (window, _) in sorted(
-            zip(peaks, marks, strict=True), key=lambda p: -p[0].strength
-        ):
+        strongest_first = sorted(zip(peaks, marks, strict=True), key=lambda p: -p[0].strength)
+        for peak, (window, _) in strongest_first:
             if peak.strength > WORTH_A_LOOK:
                 yield window, peak.time_s - window.onset_s
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import oaconvolve
 
+from osa import intervals
 from osa.dsp.filters import butterworth
 from osa.events import Span
 from osa.recording import GRAVITY_M_S2, Floats, Signal
@@ -28,6 +29,7 @@ RATE_HZ = 25
 LOWEST_MARK_MATCH = 0.7
 LARGEST_MARK = 2.0  # times its proper size
 HIGHEST_DRIFT = 1e-3
+WINDOW_S = 30.0
 LAGS_S = np.arange(-100, 101) / 100
 # Slower motion than this is too faint to be timed.
 SLOWEST_DEG_S = 0.08
@@ -109,6 +111,11 @@ def slow_tilt(acceleration: Signal) -> Signal:
     axes = [np.interp(times_s, middles_s[present], axis[present]) for axis in means.T]
     smooth = butterworth(np.column_stack(axes), 2.0, RATE_HZ, order=4)
     return Signal(np.degrees(smooth / GRAVITY_M_S2), RATE_HZ, acceleration.start_s)
+
+
+def windows_of(spans: Iterable[Span]) -> list[Span]:
+    """The pieces in which `following` is judged."""
+    return [window for span in spans for window in intervals.split(span, WINDOW_S)]
 
 
 def following(

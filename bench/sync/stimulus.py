@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from osa.events import Span
-from osa.recording import Audio, Samples
+from osa.recording import Audio, Floats, Samples
 
 LEAD_IN_S = 10.0
 LEAD_OUT_S = 8.0
@@ -75,6 +75,15 @@ def make_stimulus(dry_pa: Audio) -> Stimulus:
     )
 
 
+def flat_noise(
+    random: np.random.Generator, duration_s: float, band_hz: tuple[int, int], rate_hz: int
+) -> Floats:
+    """Every frequency of the band equally strong, at a random phase."""
+    low, high = (round(edge_hz * duration_s) for edge_hz in band_hz)
+    spectrum = np.pad(np.exp(2j * np.pi * random.random(high - low)), (low, 0))
+    return np.fft.irfft(spectrum, round(duration_s * rate_hz))
+
+
 def _survey(dry_pa: Audio) -> tuple[float, int]:
     """The peak, and a number that tells nights apart but ignores a processor's rounding."""
     peak_pa, energies = 0.0, []
@@ -86,9 +95,6 @@ def _survey(dry_pa: Audio) -> tuple[float, int]:
 
 
 def _mark(random: np.random.Generator, rate_hz: int) -> Samples:
-    frames = round(MARK_S * rate_hz)
-    low, high = (round(edge_hz * MARK_S) for edge_hz in MARK_BAND_HZ)
-    spectrum = np.pad(np.exp(2j * np.pi * random.random(high - low)), (low, 0))
-    bursts = np.sin(np.pi * MARK_BURSTS_HZ * np.arange(frames) / rate_hz) ** 2
-    mark = np.fft.irfft(spectrum, frames) * bursts
+    noise = flat_noise(random, MARK_S, MARK_BAND_HZ, rate_hz)
+    mark = noise * np.sin(np.pi * MARK_BURSTS_HZ * np.arange(len(noise)) / rate_hz) ** 2
     return np.asarray(mark * MARK_PEAK / np.abs(mark).max(), dtype=np.float32)

@@ -4,7 +4,6 @@ import shutil
 import time
 from collections import deque
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from statistics import median
 
@@ -13,6 +12,7 @@ import soundfile
 import soxr
 
 from bench.errors import RigError
+from bench.output import unused_path
 from osa.recording import Samples
 
 BYTES_PER_FRAME = 3
@@ -31,7 +31,7 @@ class CaptureFile:
 
     def __init__(self, folder: Path, rate_hz: int, expected_s: float) -> None:
         needed = round(expected_s * rate_hz * BYTES_PER_FRAME)
-        self.path = _unused(folder, ".wav" if needed < LARGEST_WAV_BYTES else ".w64")
+        self.path = unused_path(folder, "capture", ".wav" if needed < LARGEST_WAV_BYTES else ".w64")
         self.rate_hz = rate_hz
         self.frames = 0
         self.clipped_frames = 0
@@ -97,8 +97,3 @@ class CaptureFile:
                 f"the disk is too full for {self.path}: {free / 1e6:,.0f} MB free, "
                 f"{(needed + RESERVE_BYTES) / 1e6:,.0f} MB needed"
             )
-
-
-def _unused(folder: Path, suffix: str) -> Path:
-    names = (f"capture{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
-    return next(folder / name for name in names if not (folder / name).exists())

@@ -21,7 +21,6 @@ class Device:
     name: str
     host: str
     rate_hz: int
-    role: Role
     is_default: bool
 
 
@@ -45,7 +44,6 @@ def list_devices(role: Role) -> list[Device]:
             found["name"],
             sounddevice.query_hostapis(found["hostapi"])["name"],
             round(found["default_samplerate"]),
-            role,
             found["index"] == default,
         )
         for found in sounddevice.query_devices()

@@ -9,7 +9,7 @@ from osa.events import POSITIONS, RESPIRATORY_TYPES, Event
 VERSION = 1
 LONGEST_SAMPLE_BYTES = 36
 LONGEST_LINE_BYTES = 1024
-EVENT_TYPES = (*RESPIRATORY_TYPES, *POSITIONS, "excluded")
+_REPORTED_TYPES = (*RESPIRATORY_TYPES, *POSITIONS, "excluded")
 
 _EVENT = re.compile(r"EVENT *, *(\d{1,10}) *, *(\d{1,10}) *, *(\w+)", re.ASCII)
 
@@ -27,7 +27,7 @@ def body_of(line: str) -> str | None:
 
 def decode_event(line: str) -> Event | None:
     found = _EVENT.fullmatch(body_of(line) or "")
-    if not found or found[3].lower() not in EVENT_TYPES or not int(found[2]):
+    if not found or found[3].lower() not in _REPORTED_TYPES or not int(found[2]):
         return None
     return Event(int(found[1]) / 1000, int(found[2]) / 1000, found[3].lower())
 

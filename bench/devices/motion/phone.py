@@ -17,7 +17,6 @@ from osa.recording import Recording, Signal
 
 EXPORT_SUFFIXES = (".zip", ".csv", ".tsv", ".txt", ".edf")
 CHANNEL = "acceleration"
-WINDOW_S = 30.0
 SHORTEST_GAP_S = 1.0
 # The share of a window's variance that the path explains.
 GOOD_MATCH, NO_MATCH = 0.8, 0.3
@@ -94,7 +93,7 @@ def _following(night: Signal, played: Played, lost: Sequence[Span]) -> list[Foll
     if played.chest_tilt is None:
         return []
     spans = intervals.subtract([Span(0, played.night_s)], lost)
-    windows = [window for span in spans for window in intervals.split(span, WINDOW_S)]
+    windows = motion.windows_of(spans)
     tilt, path = motion.slow_tilt(night), motion.marked(played.chest_tilt, played.night_s)
     every = round(tilt.rate_hz / path.rate_hz)
     return list(motion.following(path, tilt.times_s[::every], tilt.values[::every], windows))

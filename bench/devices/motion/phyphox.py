@@ -66,9 +66,8 @@ class Remote:
 
     def __init__(self, url: str) -> None:
         self._url = url
-        if not any(
-            found.source == "accelerometer" for found in self._get("/config", _Config).inputs
-        ):
+        inputs = self._get("/config", _Config).inputs
+        if not any(found.source == "accelerometer" for found in inputs):
             raise RigError(f"the experiment at {url} does not measure gravity. {_WANTED}")
         latest = self._data("&".join(BUFFERS))
         self._session = latest.status.session

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, field_validator, model_validator
 
 from bench.devices.motion.lines import LONGEST_SAMPLE_BYTES
+from bench.devices.ports import PSEUDO_TERMINAL
 from bench.rigs.instrument import Instrument, Section, Setup
 from osa.config.explanation import KeyedError
 from osa.config.model import Duration
@@ -68,7 +69,7 @@ class Stage(Section):
     @field_validator("port")
     @classmethod
     def _is_a_device(cls, port: str) -> str:
-        if port == "pty":
+        if port == PSEUDO_TERMINAL:
             raise ValueError("a stage needs the port of a GRBL controller, such as /dev/ttyACM0")
         return port
 

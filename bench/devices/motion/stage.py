@@ -28,7 +28,6 @@ STATUS_EVERY_S = 0.25
 PATIENCE_REQUESTS = 24
 # A stroke that the computer could not start by then is left out.
 LATEST_START_S = 0.4
-WINDOW_S = 30.0
 TOLERANCE_MM = 0.05
 # GRBL's setting numbers.
 IDLE_DELAY, REPORT_INCHES, X_STEPS_PER_MM, X_SPEED_MM_MIN, X_ACCELERATION = 1, 13, 100, 110, 120
@@ -93,7 +92,7 @@ class Driver:
     def lags_s(self, spans: Sequence[Span]) -> list[float]:
         """How far the positions that it reported were behind the path, window by window."""
         reports = np.array(self._reports).reshape(-1, 2)
-        windows = [window for span in spans for window in intervals.split(span, WINDOW_S)]
+        windows = motion.windows_of(spans)
         followed = motion.following(self._path, reports[:, 0], reports[:, 1:], windows)
         return [window.lag_s for window in followed]
 

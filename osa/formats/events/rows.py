@@ -53,7 +53,7 @@ class EventsFile:
             return self
         return replace(
             self,
-            rows=[_moved(row, seconds) for row in self.rows],
+            rows=[moved(row, seconds) for row in self.rows],
             clock=self.clock.later(-seconds) if self.clock else None,
             duration_s=None if self.duration_s is None else self.duration_s + seconds,
         )
@@ -140,7 +140,7 @@ def _or_zero(seconds: float) -> float:
     return 0.0 if math.isnan(seconds) else seconds
 
 
-def _moved(row: Event, seconds: float) -> Event:
+def moved(row: Event, seconds: float) -> Event:
     nadir_s = row.details.get("nadir_s")
-    moved = {"nadir_s": nadir_s + seconds} if isinstance(nadir_s, float) else {}
-    return replace(row, onset_s=row.onset_s + seconds, details={**row.details, **moved})
+    nadir = {"nadir_s": nadir_s + seconds} if isinstance(nadir_s, float) else {}
+    return replace(row, onset_s=row.onset_s + seconds, details={**row.details, **nadir})

@@ -6,7 +6,7 @@ from bench.devices.audio.portaudio import Device, choose, library
 from bench.errors import RigError
 
 NAMES = ["USB Audio 2", "USB Audio", "Built-in Output"]
-DEVICES = [Device(n, name, "ALSA", 48000, "speaker", n == 2) for n, name in enumerate(NAMES)]
+DEVICES = [Device(n, name, "ALSA", 48000, n == 2) for n, name in enumerate(NAMES)]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from bench.calibration.modelling import make_profile
 from bench.calibration.profile import Measurements, Profile
 from bench.calibration.programme import calibration_stimulus
 from bench.errors import RigError
-from bench.output import refuse_overwriting_file, replace_file
+from bench.output import refuse_overwriting_file
 from bench.progress import Progress, silent
 from bench.rigs.capture import Capture
 from bench.rigs.hardware import capture
@@ -56,7 +56,7 @@ def calibrate(
     _check("the meter's reading", reading, READINGS_DBA, "dB(A)")
     profile = make_profile(measured, stimulus, distance_m=distance_m, meter_dba=reading)
     if output is not None:
-        replace_file(Path(output), profile.model_dump_json(indent=2) + "\n")
+        profile.write(output)
     return profile
 
 
