@@ -9,8 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bench.output import replace_file
 from osa.config.explanation import dotted
+from osa.config.versions import refuse_later
 from osa.errors import InputError
-from osa.formats.text import read_text
+from osa.formats.text import read_json
 
 FORMAT_VERSION = 1
 
@@ -29,7 +30,7 @@ class Stored(Record):
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
-        data = read_json(Path(path))
+        data = _read_keys(Path(path))
         _check_version(Path(path), data.get("format_version"))
         try:
             return cls.model_validate(data)
@@ -41,12 +42,8 @@ class Stored(Record):
         replace_file(Path(path), _laid_out(self.model_dump(mode="json")) + "\n")
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from error
+def _read_keys(path: Path) -> dict[str, Any]:
+    data = read_json(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: not a file written by osa-bench")
     return data
@@ -55,7 +52,7 @@ def read_json(path: Path) -> dict[str, Any]:
 def read_if_ours(path: Path) -> dict[str, Any] | None:
     """The content of `path` if the bench wrote it."""
     try:
-        data = read_json(path) if path.is_file() else {}
+        data = _read_keys(path) if path.is_file() else {}
     except InputError:
         return None
     return data if {"format_version", "osa_bench_version"} <= data.keys() else None
@@ -64,11 +61,7 @@ def read_if_ours(path: Path) -> dict[str, Any] | None:
 def _check_version(path: Path, found: object) -> None:
     if not isinstance(found, int) or found < 1:
         raise InputError(f"{path}: not a file written by osa-bench (it has no format_version)")
-    if found > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format_version {found} comes from a later osa-bench; "
-            f"this one reads up to {FORMAT_VERSION}. Upgrade osa-bench."
-        )
+    refuse_later(path, found, FORMAT_VERSION)
 
 
 def _laid_out(value: object, indent: str = "") -> str:

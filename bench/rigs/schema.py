@@ -1,9 +1,9 @@
 """A rig file: the channels that go through real devices. The rest are simulated."""
 
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import InstanceOf, model_validator
+from pydantic import Field, InstanceOf, model_validator
 
 from bench.calibration.profile import Profile
 from bench.devices.motion.sections import Board, Phyphox, Stage, Turns
@@ -15,14 +15,21 @@ from bench.rigs.sound import Microphone, Speaker
 from osa.config.document import Document
 from osa.config.explanation import KeyedError
 from osa.config.model import Model
+from osa.config.versions import readable_up_to
 from osa.errors import InputError
 from osa.formats.text import read_text
 from simulators.catalogue import locate
+
+FORMAT_VERSION = 1
 
 
 class Rig(Model):
     """The channels that go through real devices, a section for each. The rest are simulated."""
 
+    format_version: Annotated[int, readable_up_to(FORMAT_VERSION)] = Field(
+        default=FORMAT_VERSION, ge=1
+    )
+    """Version of the rig format."""
     speaker: Speaker | None = None
     microphone: Microphone | None = None
     phone: Phone | None = None
@@ -82,7 +89,7 @@ def load_rig(name_or_path: str | Path) -> tuple[str, Rig]:
     path = locate("rig", name_or_path)
     if not (text := read_text(path).strip()):
         raise InputError(f"{path}: is empty")
-    if '"format_version"' in text:
+    if text.startswith("{") and '"format_version"' in text:
         return path.stem, Rig(profile=Profile.read(path))
     document = Document.read(path)
     # A section with nothing under it takes every default.

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from bench.scoring.limits import Limit
-from bench.stored import FORMAT_VERSION
 from osa.config.explanation import KeyedError
 from osa.config.model import Model
+from osa.config.versions import readable_up_to
 from osa.detectors.registry import NAMES
 from osa.errors import suggest
 
+FORMAT_VERSION = 1
 MAX_NIGHTS = 100_000
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Values = dict[str, Any]
@@ -64,12 +65,6 @@ def _limit(text: str) -> str:
     return text
 
 
-def _readable(version: int) -> int:
-    if version > FORMAT_VERSION:
-        raise ValueError(f"this osa-bench reads up to version {FORMAT_VERSION}; upgrade it")
-    return version
-
-
 Axis = Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]
 
 
@@ -116,7 +111,7 @@ class CurveSettings(Model):
 class Suite(Model):
     """Every night is run with every seed, variant, point of the grid and random draw."""
 
-    format_version: Annotated[int, AfterValidator(_readable)] = Field(FORMAT_VERSION, ge=1)
+    format_version: Annotated[int, readable_up_to(FORMAT_VERSION)] = Field(FORMAT_VERSION, ge=1)
     scenarios: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     nights: tuple[NamedNight, ...] = ()
     seeds: Annotated[tuple[Seed, ...], BeforeValidator(_counted)] = Field((0,), min_length=1)

@@ -1,10 +1,10 @@
 """How a recording lay against the stimulus."""
 
-from osa.config.model import Model
+from bench.stored import Record
 from osa.events import Span
 
 
-class Gap(Model):
+class Gap(Record):
     """Night time that the recording does not hold."""
 
     onset_s: float
@@ -22,7 +22,7 @@ class Gap(Model):
         return Span(self.onset_s, self.duration_s)
 
 
-class Sync(Model):
+class Sync(Record):
     offset_s: float
     """Where the stimulus's first sample falls in the recording, by the direct sound."""
     drift_ppm: float

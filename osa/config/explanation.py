@@ -28,8 +28,8 @@ def dotted(key: Key) -> str:
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> tuple[Key, str]:
-    """The key and the problem of the first mistake. A misspelt key goes before what it causes."""
-    detail = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    """The key and the problem of the first mistake."""
+    detail = min(error.errors(), key=_precedence)
     key = tuple(part for part in detail["loc"] if part != "[key]")
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, KeyedError):
@@ -47,6 +47,11 @@ def allowed_range(field: FieldInfo) -> str:
         for bound, words in _BOUNDS.items()
         if hasattr(limit, bound)
     )
+
+
+def _precedence(detail: Any) -> tuple[bool, bool]:
+    """A later version explains an unknown key, and a misspelt key explains what it causes."""
+    return detail["loc"] != ("format_version",), detail["type"] != "extra_forbidden"
 
 
 def _problem(detail: Any, key: Key, model: type[BaseModel]) -> str:

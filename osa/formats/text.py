@@ -2,10 +2,11 @@
 
 import codecs
 import io
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
 from osa.errors import InputError
 from osa.formats import limits
@@ -40,6 +41,14 @@ def read_text(path: PathLike, *, encoding: str | None = None) -> str:
     with blaming(source.name), open_text(source, encoding=encoding) as text:
         limits.check(source.size_bytes, limits.MAX_DOCUMENT_BYTES, "bytes")
         return text.read().rstrip("\x00\x1a")
+
+
+def read_json(path: PathLike) -> Any:
+    text = read_text(path)
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
 
 
 @contextmanager

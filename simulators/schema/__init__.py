@@ -1,13 +1,14 @@
 """The keys of a scenario."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from osa.aasm import Rule
 from osa.config.explanation import KeyedError
 from osa.config.model import Duration
+from osa.config.versions import readable_up_to
 from osa.durations import format_duration
 from osa.truth import Denominator
 from simulators.schema.acoustics import Breathing, Microphone, Partner, Recordings, Room, Snoring
@@ -33,7 +34,7 @@ class Scoring(Section):
 class Settings(Section):
     """A night. Every key has a default, and any single value may be a distribution."""
 
-    format_version: int = Field(FORMAT_VERSION, ge=1)
+    format_version: Annotated[int, readable_up_to(FORMAT_VERSION)] = Field(FORMAT_VERSION, ge=1)
     """Version of the scenario format."""
     extends: str | None = Field(None, exclude=True)
     """A built-in scenario or a file, whose keys this one overrides."""
@@ -61,12 +62,13 @@ class Settings(Section):
     accelerometer: Accelerometer = section()
     oximeter: Oximeter = section()
 
-    @field_validator("format_version")
+    @model_validator(mode="before")
     @classmethod
-    def _known_version(cls, version: int) -> int:
-        if version > FORMAT_VERSION:
-            raise ValueError(f"this osa-bench reads up to version {FORMAT_VERSION}; upgrade it")
-        return version
+    def _has_no_seed(cls, written: object) -> object:
+        if isinstance(written, dict) and "seed" in written:
+            advice = "Choose the night with --seed, or with `seeds` in a suite"
+            raise KeyedError(("seed",), f"a scenario has no seed. {advice}")
+        return written
 
     @model_validator(mode="after")
     def _events_fit(self) -> Self:

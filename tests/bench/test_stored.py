@@ -3,17 +3,25 @@
 import json
 
 import pytest
+import yaml
 
 import bench
+from bench.nights.folder import Manifest
+from bench.rigs.playback import Playback
+from bench.rigs.schema import load_rig
 from bench.suites.baseline import Baseline
 from bench.suites.planning import plan_suite
 from osa import InputError
+from osa.detectors.registry import load_detector
 
 FORMATS = {
-    "run.json": bench.Result,
-    "detect.json": bench.Detection,
-    "sweep.json": bench.SuiteResult,
-    "baseline.json": Baseline,
+    "bench/version-1/run.json": bench.Result,
+    "bench/version-1/detect.json": bench.Detection,
+    "bench/version-1/sweep.json": bench.SuiteResult,
+    "bench/version-1/baseline.json": Baseline,
+    "bench/version-1/night/night.json": Manifest,
+    "rigs/profile-1.json": bench.Profile,
+    "rigs/playback-1.json": Playback,
 }
 
 
@@ -32,9 +40,16 @@ def holds(whole, part):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_a_version_1_file_opens_and_loses_nothing(samples, name):
-    opened = FORMATS[name].read(samples / name)
-    assert holds(opened.model_dump(mode="json"), json.loads((samples / name).read_text()))
+def test_a_version_1_file_opens_and_loses_nothing(fixtures, name):
+    opened = FORMATS[name].read(fixtures / name)
+    assert holds(opened.model_dump(mode="json"), json.loads((fixtures / name).read_text()))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_keys_that_a_format_gains_are_skipped(fixtures, write, name):
+    text = (fixtures / name).read_text()
+    gained = text.replace("{", '{"novelty": 1,', 1).replace('"drift_ppm"', '"more": 1, "drift_ppm"')
+    assert FORMATS[name].read(write(name, gained)) == FORMATS[name].read(fixtures / name)
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -59,5 +74,27 @@ def test_a_version_1_night_is_scored(samples):
     assert result.detectors["detect"].one_to_one.tp == 1
 
 
+def test_version_1_parameters_can_still_be_set(samples):
+    entries = json.loads((samples / "run.json").read_text())["detectors"]
+    del entries["rough"]  # a user's function
+    assert len(entries) == 7
+    for name, entry in entries.items():
+        accepted = load_detector(name, entry["parameters"]).parameters
+        assert holds(accepted.model_dump(mode="json"), entry["parameters"])
+
+
 def test_a_version_1_suite_is_planned(samples):
     assert len(plan_suite(samples / "suite.yaml").tasks) == 4
+
+
+def test_a_later_suite_is_refused(write):
+    with pytest.raises(InputError, match=r"line 1.*upgrade"):
+        plan_suite(write("suite.yaml", "format_version: 2\nscenarios: smoke"))
+
+
+@pytest.mark.parametrize("name", ["rig-1.yaml", "rig-phone-1.yaml"])
+def test_a_version_1_rig_keeps_every_value(fixtures, name):
+    written = yaml.safe_load((fixtures / "rigs" / name).read_text())
+    _, rig = load_rig(fixtures / "rigs" / name)
+    assert bool(rig.profile) == bool(written.pop("profile", None))
+    assert holds(rig.model_dump(mode="json", exclude={"profile"}), written)

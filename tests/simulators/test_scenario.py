@@ -85,6 +85,8 @@ def event(at, duration=20):
         ("extends: moderat", "line 1: extends = moderat: .*Did you mean 'moderate'"),
         ("extends: night.yaml", "circle"),
         ("format_version: 2", "upgrade"),
+        ("format_version: 2\nnovelty: 1", "upgrade"),
+        ("duration: 1h\nseed: 7", "line 2: seed = 7: .*--seed"),
         ("events:\n" + event(60) + event(70), "line 3: events.1.at = 70: it overlaps"),
         ("duration: 1min\nevents:\n" + event(50), "line 3: events.0.at = 50: it ends at 1min10s"),
         ("events: [{at: 1min}]", "events.0.type: this key is required"),

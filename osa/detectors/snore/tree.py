@@ -1,6 +1,5 @@
 """The screening tree, and the JSON file that holds it."""
 
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal, Self
@@ -9,10 +8,11 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from osa.config.document import Document
 from osa.config.model import Model
+from osa.config.versions import refuse_later
 from osa.detectors.snore.night_features import NIGHT_FEATURES
 from osa.errors import InputError
 from osa.formats.files import PathLike, replacing
-from osa.formats.text import read_text
+from osa.formats.text import read_json
 
 FORMAT_VERSION = 1
 SHIPPED = Path(__file__).with_name("tree.json")
@@ -89,17 +89,9 @@ class Tree(_Record):
 
     @staticmethod
     def read(path: PathLike) -> "Tree":
-        text = read_text(path)
-        try:
-            data = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: not valid JSON: {error}") from error
+        data = read_json(path)
         version = data.get("format_version") if isinstance(data, dict) else None
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format_version {version} comes from a later osa-bench; "
-                f"this one reads up to {FORMAT_VERSION}. Upgrade osa-bench."
-            )
+        refuse_later(Path(path), version, FORMAT_VERSION)
         if version != FORMAT_VERSION or "root" not in data:
             raise InputError(f"{path}: not a tree written by `osa-bench train-screening`")
         return Document(data, {(): str(path)}).validate(Tree)

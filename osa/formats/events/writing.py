@@ -22,9 +22,8 @@ def write_events(path: PathLike, events: Iterable[Event]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(to_cell, [*COLUMNS, *details]))
         for event in rows:
-            further = (to_cell(event.details[n]) if n in event.details else "" for n in details)
-            fixed = (to_cell(event.onset_s), to_cell(event.duration_s), to_cell(event.type))
-            writer.writerow([*fixed, *further])
+            fixed = (_time(event.onset_s), _time(event.duration_s), to_cell(event.type))
+            writer.writerow([*fixed, *(_detail(event, name) for name in details)])
 
 
 def write_audacity(path: PathLike, events: Iterable[Event]) -> None:
@@ -32,6 +31,17 @@ def write_audacity(path: PathLike, events: Iterable[Event]) -> None:
     lines = (f"{e.onset_s:.6f}\t{e.end_s:.6f}\t{_one_line(e.type)}\n" for e in events)
     with replacing(path) as draft, blaming(path):
         draft.write_text("".join(lines), encoding="utf-8", newline="\n")
+
+
+def _time(seconds: float) -> str:
+    """To the nanosecond, below which there is only the rounding of sums. Zero has no sign."""
+    return to_cell(round(float(seconds), 9) or 0.0)
+
+
+def _detail(event: Event, name: str) -> str:
+    if (value := event.details.get(name)) is None:
+        return ""
+    return _time(value) if name.endswith("_s") and not isinstance(value, str) else to_cell(value)
 
 
 def _one_line(text: str) -> str:

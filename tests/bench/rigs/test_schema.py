@@ -22,6 +22,7 @@ def test_only_the_software_rig_carries_nothing(name):
         ("app: {package: a.b, activity: .A, events: e.csv}", "whole path"),
         ("app: {package: a.b, activity: .A, events: /e, labels: {x: banana}}", "app.labels"),
         ("", "is empty"),
+        ("format_version: 2\nnovelty:", "line 1.*upgrade"),
         ('{"format_version": 1,}', "not valid JSON"),
         ("profile: gone.json", "line 1.*gone.json"),
         ("speaker:\n  latency: 1h", "line 2.*at most 3 seconds"),
