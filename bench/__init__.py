@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bench.errors import DetectorError, RigError
+from bench.errors import RigError
 
 if TYPE_CHECKING:
     from bench.api.calibrating import calibrate
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bench.api.training import train_screening
     from bench.calibration.profile import Profile
     from bench.results import Detection, Result
+    from bench.rigs.instrument import Operator
     from bench.scoring.night import DetectorScore
     from bench.search import Counterexample
     from bench.suites.comparison import Check
@@ -27,8 +28,8 @@ __all__ = [
     "Check",
     "Counterexample",
     "Detection",
-    "DetectorError",
     "DetectorScore",
+    "Operator",
     "Profile",
     "Result",
     "RigError",
@@ -52,6 +53,7 @@ _HOMES = {
     "Counterexample": "bench.search",
     "Detection": "bench.results",
     "DetectorScore": "bench.scoring.night",
+    "Operator": "bench.rigs.instrument",
     "Profile": "bench.calibration.profile",
     "Result": "bench.results",
     "SuiteResult": "bench.suites.results",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 import bench
+from bench.errors import DetectorError
 
 if TYPE_CHECKING:
     from bench.results import Result
@@ -27,7 +28,7 @@ def osa_run() -> Callable[..., "Result"]:
         __tracebackhide__ = True
         result = bench.run(source, **options)
         if result.errors:
-            pytest.fail(str(bench.DetectorError.of(result.errors)), pytrace=False)
+            pytest.fail(str(DetectorError.of(result.errors)), pytrace=False)
         return result
 
     return run
@@ -51,7 +52,7 @@ def osa_check(request: pytest.FixtureRequest) -> Callable[..., "Check"]:
             message = str(error).replace("--update", "--osa-update")
             raise pytest.fail.Exception(message, pytrace=False) from None
         if not outcome.passed:
-            lines = [*check_lines(outcome), str(bench.DetectorError.of(outcome.result.errors))]
+            lines = [*check_lines(outcome), str(DetectorError.of(outcome.result.errors))]
             pytest.fail("\n".join(lines), pytrace=False)
         return outcome
 

@@ -1,7 +1,7 @@
 """What a detector reports."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from osa import intervals
 from osa.events import (
@@ -24,6 +24,7 @@ class Findings:
     """
 
     events: Sequence[Event] = ()
+    _: KW_ONLY
     positions: Sequence[Event] = ()
     sounds: Sequence[Event] = ()
     routes: Sequence[Event] = ()

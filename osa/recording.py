@@ -60,7 +60,7 @@ class Audio:
     gaps: tuple[Span, ...] = ()
 
     @staticmethod
-    def from_array(samples: ArrayLike, rate_hz: int, start_s: float = 0.0) -> "Audio":
+    def from_array(samples: ArrayLike, rate_hz: int, *, start_s: float = 0.0) -> "Audio":
         held = np.asarray(samples, dtype=np.float32)
         return Audio(lambda first, last: held[first:last].copy(), len(held), rate_hz, start_s)
 

@@ -1,7 +1,7 @@
 """What really happened in a night, which detectors are scored against and never see."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from osa import intervals
@@ -23,6 +23,7 @@ class Truth:
 
     duration_s: float
     events: Sequence[Event] = ()
+    _: KW_ONLY
     positions: Sequence[Event] = ()
     sounds: Sequence[Event] = ()
     routes: Sequence[Event] = ()

@@ -50,19 +50,17 @@ class Scenario:
         return night
 
 
-def load_scenario(
-    name_or_path: str | Path, overrides: Mapping[str, object] | None = None
-) -> Scenario:
+def load_scenario(scenario: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
     """A built-in scenario or a file. `overrides` maps dotted keys to values, or to YAML text."""
-    path = locate("scenario", name_or_path)
+    path = locate("scenario", scenario)
     document = _extended(path, ())
     for key, value in (overrides or {}).items():
         document = document.with_value(key, value)
     if "extends" in document.data:
         raise document.error(("extends",), "only a scenario file can extend another")
-    scenario = Scenario(path.stem, _with_defaults(_replayed(_anchored(document, Path()))))
-    scenario.resolve(0)
-    return scenario
+    loaded = Scenario(path.stem, _with_defaults(_replayed(_anchored(document, Path()))))
+    loaded.resolve(0)
+    return loaded
 
 
 def _extended(path: Path, children: tuple[Path, ...]) -> Document:

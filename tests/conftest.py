@@ -31,6 +31,6 @@ def night():
 
     def draw(scenario="moderate", *, seed=1, **keys):
         overrides = {key.replace("__", "."): value for key, value in keys.items()}
-        return load_scenario(scenario, overrides).draw(seed)
+        return load_scenario(scenario, overrides=overrides).draw(seed)
 
     return draw

@@ -34,7 +34,7 @@ def run(
     rig: str | Path = "software",
     recording: str | Path | Sequence[str | Path] | None = None,
     events: str | Path | None = None,
-    limits: Sequence[str] = (),
+    limits: str | Sequence[str] = (),
     timeout_s: float | None = None,
     jobs: int | None = None,
     progress: Progress = silent,

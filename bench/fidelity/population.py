@@ -64,14 +64,14 @@ def compare_population(
     oximetry = load_detector("oximetry")
     for index, name in enumerate(SCENARIOS * people):
         progress("sleepers", index / len(SCENARIOS) / people)
-        night = load_scenario(name, overrides).draw(FIRST_SEED + index)
+        night = load_scenario(name, overrides=overrides).draw(FIRST_SEED + index)
         recording = night.recording()
         for key, found in measure(night.truth, recording).items():
             values[key] += found
         score = score_findings(night.truth, oximetry(recording))
         counts[name].append(Counts.of(score.tp, score.fp, score.fn))
     progress("snorers", 0)
-    snorers = load_scenario("simple-snorer", {**overrides, "duration": "10min"})
+    snorers = load_scenario("simple-snorer", overrides={**overrides, "duration": "10min"})
     snores = simulated_snores(snorers, range(FIRST_SEED, FIRST_SEED + _SNORERS_PER_PERSON * people))
     values |= _snore_values(snores)
     spreads = [spread_row(real, values[key]) for key, real in _REAL.items()]

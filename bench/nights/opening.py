@@ -71,7 +71,7 @@ def open_night(
 def draw_night(
     scenario: str | Path, seed: int | None, overrides: Mapping[str, object] | None
 ) -> simulators.Night:
-    return simulators.load_scenario(scenario, overrides).draw(seed or DEFAULT_SEED)
+    return simulators.load_scenario(scenario, overrides=overrides).draw(seed or DEFAULT_SEED)
 
 
 @contextmanager

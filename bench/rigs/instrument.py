@@ -30,7 +30,7 @@ def _wait_for_enter(request: str) -> None:
         raise RigError("this rig needs someone at the terminal, but there is no input")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Operator:
     """The person at the rig. `ask` returns when they have done what it says."""
 

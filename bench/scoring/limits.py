@@ -88,7 +88,7 @@ class Limit:
         return Verdict(detector=detector, limit=str(self), value=value, holds=holds)
 
 
-def parse_limits(texts: Iterable[str], detectors: Collection[str]) -> list[Limit]:
+def parse_limits(texts: str | Iterable[str], detectors: Collection[str]) -> list[Limit]:
     """A misspelt detector is an error, or its limit could never fail."""
     limits = []
     for text in [texts] if isinstance(texts, str) else texts:

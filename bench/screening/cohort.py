@@ -51,7 +51,7 @@ class Plan:
 def synthetic_cohort(
     nights: int, seed: int, keys: Mapping[str, object], parameters: Parameters
 ) -> Plan:
-    scenario = simulators.load_scenario("moderate", {**COHORT, **keys})
+    scenario = simulators.load_scenario("moderate", overrides={**COHORT, **keys})
     seeds = range(seed, seed + nights)
     changes = "".join(f", {key}={value}" for key, value in keys.items())
     source = f"simulator {simulators.SIMULATOR_VERSION}, seeds {seed} to {seeds.stop - 1}{changes}"

@@ -154,7 +154,7 @@ class _Planner:
 
     def _scenario(self, night: NamedNight, point: Point) -> simulators.Scenario:
         return simulators.load_scenario(
-            night.scenario, scenario_overrides(self._values(night, point))
+            night.scenario, overrides=scenario_overrides(self._values(night, point))
         )
 
     def _values(self, night: NamedNight, point: Point) -> dict[str, object]:

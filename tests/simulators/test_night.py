@@ -32,7 +32,7 @@ def test_any_corner_of_the_schema_gives_a_finite_night(seed):
         "sleep.position_shares.left": 100,
     }
     keys |= {"airway.position_weights.left": 1}
-    night = load_scenario("moderate", {**keys, "subject.ahi": 10}).draw(seed)
+    night = load_scenario("moderate", overrides={**keys, "subject.ahi": 10}).draw(seed)
     recording = night.recording()
     assert np.abs(recording.audio.read(0, 10)).max() <= 1
     assert not np.isinf(recording.acceleration.values).any()

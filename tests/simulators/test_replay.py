@@ -40,7 +40,9 @@ def test_a_replay_cannot_also_be_scripted(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::osa.errors.InputWarning")
 def test_a_real_scored_night_is_played_back_nearly_whole(real):
-    night = load_scenario("moderate", {"replay": real / "events" / "noxturnal-fr.csv"}).draw(1)
+    night = load_scenario(
+        "moderate", overrides={"replay": real / "events" / "noxturnal-fr.csv"}
+    ).draw(1)
     short = [each for each in night.truth.unscored if each.type == "shortfall"]
     assert len(night.truth.events) + len(short) == pytest.approx(204, abs=4)
     assert len(night.truth.events) > 170

@@ -46,7 +46,7 @@ def test_a_scenario_overrides_what_it_extends_key_by_key(written):
 
 def test_overrides_come_last_and_reach_into_lists():
     overrides = {"duration": "1:00:00", "events.1.at": "5min", "subject.bmi": "{choice: [40]}"}
-    settings = load_scenario("smoke", overrides).resolve(1)
+    settings = load_scenario("smoke", overrides=overrides).resolve(1)
     assert (settings.duration_s, settings.events[1].at_s, settings.subject.bmi) == (3600, 300, 40)
 
 
@@ -106,7 +106,7 @@ def test_a_mistake_names_its_place_and_what_is_allowed(written, text, message):
 
 def test_a_mistake_in_an_override_names_the_override():
     with pytest.raises(InputError, match=r"--set room\.noise_dba=loud"):
-        load_scenario("smoke", {"room.noise_dba": "loud"})
+        load_scenario("smoke", overrides={"room.noise_dba": "loud"})
 
 
 def test_more_events_than_fit_is_an_error(written):

@@ -92,7 +92,7 @@ def test_one_meter_reading_recovers_the_simulated_phone_that_heard_the_programme
         "room.hum_dba": None,
         "room.reverberation_s": 0.4,
     }
-    settings = simulators.load_scenario("smoke", keys).resolve(0)
+    settings = simulators.load_scenario("smoke", overrides=keys).resolve(0)
     speaker_pa = 2.0  # 100 dB SPL
     dry = Audio.from_array(speaker_pa * PLAYED, RATE_HZ)
     heard = microphone.record(settings, dry, None, np.zeros(0), Streams(0)).read(0, DURATION_S)
@@ -103,7 +103,7 @@ def test_one_meter_reading_recovers_the_simulated_phone_that_heard_the_programme
 
     profile = make_profile(measured(heard), STIMULUS, distance_m=1, meter_dba=reading)
 
-    found = simulators.load_scenario("smoke", profile.scenario).resolve(0)
+    found = simulators.load_scenario("smoke", overrides=profile.scenario).resolve(0)
     assert profile.speaker_full_scale_db_spl == pytest.approx(100, abs=1)
     assert found.microphone.full_scale_db_spl == pytest.approx(105, abs=0.5)
     assert found.microphone.self_noise_dba == pytest.approx(31, abs=0.5)

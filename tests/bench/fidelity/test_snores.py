@@ -55,7 +55,9 @@ def test_an_empty_folder_and_a_silent_clip_are_named(tmp_path):
 
 
 def test_each_seed_gives_a_recorded_snore_of_its_own():
-    scenario = load_scenario("simple-snorer", {"duration": "10min", "snoring.level_dba": 55})
+    scenario = load_scenario(
+        "simple-snorer", overrides={"duration": "10min", "snoring.level_dba": 55}
+    )
     first, again, other = (snore.read(0, 3) for snore in simulated_snores(scenario, [1, 1, 2]))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
@@ -65,12 +67,16 @@ def test_each_seed_gives_a_recorded_snore_of_its_own():
 def test_a_sleeper_who_does_not_snore_is_refused():
     quiet = {"snoring.share": 0, "snoring.recovery_share": 0, "airway.snoring_share": 0}
     with pytest.raises(InputError, match="seed 4: the sleeper does not snore"):
-        simulated_snores(load_scenario("simple-snorer", {"duration": "10min", **quiet}), [4])
+        simulated_snores(
+            load_scenario("simple-snorer", overrides={"duration": "10min", **quiet}), [4]
+        )
 
 
 @pytest.fixture(scope="module")
 def people():
-    return simulated_snores(load_scenario("simple-snorer", {"duration": "20min"}), range(60))
+    return simulated_snores(
+        load_scenario("simple-snorer", overrides={"duration": "20min"}), range(60)
+    )
 
 
 @pytest.mark.study

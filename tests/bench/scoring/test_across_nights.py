@@ -83,7 +83,8 @@ def test_positional_verdicts_are_scored_against_the_truth():
     positions = [Event(0, 1800, "supine"), Event(1800, 1800, "left")]
     supine_only, even = hour(20, positions=positions), hour(60, positions=positions)
     nights = [
-        scored(truth, Findings(supine_only.events, positions)) for truth in (supine_only, even)
+        scored(truth, Findings(supine_only.events, positions=positions))
+        for truth in (supine_only, even)
     ]
     verdicts = pool(nights).positional_by_cartwright
     assert (verdicts.tp, verdicts.fp, verdicts.fn, verdicts.tn) == (1, 1, 0, 0)

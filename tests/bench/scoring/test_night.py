@@ -86,7 +86,10 @@ def test_cartwright_needs_twice_the_rate_time_in_both_and_an_ahi_of_5(
     positions = [Event(0, supine_s, "supine"), Event(supine_s, 3600 - supine_s, "left")]
     events = [Event(60 * n, 20) for n in range(supine)]
     events += [Event(supine_s + 60 * n, 20) for n in range(side)]
-    assert TruthSummary.of(Truth(3600, events, positions)).positional.by_cartwright is verdict
+    assert (
+        TruthSummary.of(Truth(3600, events, positions=positions)).positional.by_cartwright
+        is verdict
+    )
 
 
 def test_the_truth_lists_scripted_events_that_fell_short():

@@ -114,7 +114,7 @@ def test_accelerometry_tables_4_and_5(time, events, ratio, positional):
     positions = [Event(0, time * 200, "supine"), Event(time * 200, (100 - time) * 200, "right")]
     supine, _ = night((events, "event", None))
     side, _ = night((100 - events, "event", None), start_s=time * 200)
-    found = score_findings(Truth(20000), Findings(supine + side, positions)).positional
+    found = score_findings(Truth(20000), Findings(supine + side, positions=positions)).positional
     assert (round(found.supine_ratio, 1), found.by_ratio) == (ratio, positional)
 
 
@@ -125,7 +125,9 @@ def test_accelerometry_table_6():
         part = night((tp, "event", "event"), (fp, None, "event"), (fn, "event", None), start_s=at)
         true, detected = true + part[0], detected + part[1]
         positions.append(Event(at, 100_000, position))
-    by_position = score_findings(Truth(3e5, true, positions), Findings(detected)).by_position
+    by_position = score_findings(
+        Truth(3e5, true, positions=positions), Findings(detected)
+    ).by_position
     assert {name: percent(c.sensitivity, c.ppv) for name, c in by_position.items()} == {
         "supine": [89, 83],
         "left": [94, 72],

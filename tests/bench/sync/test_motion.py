@@ -49,7 +49,7 @@ def test_one_mark_is_enough_and_the_rest_of_the_night_is_a_gap(offset_s, length_
 
 
 def test_an_hour_of_breathing_and_turning_holds_no_mark():
-    night = load_scenario("severe", {"duration": "1h"}).draw(1)
+    night = load_scenario("severe", overrides={"duration": "1h"}).draw(1)
     assert clock_of(night.recording().acceleration) is None
 
 

@@ -27,11 +27,11 @@ def test_short_nights_at_3_m_with_noise_as_loud_as_the_breathing_and_aac(tmp_pat
     response, lead = impulse_response(3, 0.6, RATE_HZ)
     errors = []
     for seed, name in enumerate(SCENARIOS * 2):
-        night = simulators.load_scenario(name, {"duration": "3min"}).draw(seed)
+        night = simulators.load_scenario(name, overrides={"duration": "3min"}).draw(seed)
         stimulus, random = make_stimulus(night.dry_sound()), np.random.default_rng(seed)
         heard = fftconvolve(samples_of(stimulus.audio), response)[lead:]
         heard = sosfilt(butter(2, 120, "highpass", fs=RATE_HZ, output="sos"), heard)
-        in_night = Audio.from_array(heard, RATE_HZ, -stimulus.lead_in_s)
+        in_night = Audio.from_array(heard, RATE_HZ, start_s=-stimulus.lead_in_s)
         inhales = [sound for sound in night.truth.sounds if sound.type == "inhale"]
         breath = np.median([in_night.read(sound.onset_s, sound.end_s).std() for sound in inhales])
         drift_ppm = 300 * (-1) ** seed

@@ -6,7 +6,7 @@ from simulators import load_scenario
 
 
 def drawn(key, value, read, count=300):
-    scenario = load_scenario("moderate", {key: value})
+    scenario = load_scenario("moderate", overrides={key: value})
     return np.array([read(scenario.resolve(seed)) for seed in range(count)])
 
 
@@ -40,7 +40,7 @@ def test_a_distribution_is_cut_off_at_the_limits_of_its_key():
 
 def test_drawing_one_key_leaves_the_others_alone():
     plain = load_scenario("moderate").resolve(5)
-    varied = load_scenario("moderate", {"subject.ahi": "{uniform: [5, 50]}"}).resolve(5)
+    varied = load_scenario("moderate", overrides={"subject.ahi": "{uniform: [5, 50]}"}).resolve(5)
     assert varied.subject.model_copy(update={"ahi": 22}) == plain.subject
 
 
@@ -57,4 +57,4 @@ def test_drawing_one_key_leaves_the_others_alone():
 )
 def test_a_bad_distribution_is_explained(value, message):
     with pytest.raises(InputError, match=message):
-        load_scenario("moderate", {"subject.ahi": value})
+        load_scenario("moderate", overrides={"subject.ahi": value})

@@ -50,7 +50,7 @@ def test_an_export_is_put_in_night_time(tmp_path):
 
 @pytest.mark.parametrize("with_sound", [False, True])
 def test_run_scores_an_export_alone_or_beside_a_sound_file(cli, tmp_path, with_sound):
-    night = load_scenario("smoke", {"duration": NIGHT_S}).draw(0)
+    night = load_scenario("smoke", overrides={"duration": NIGHT_S}).draw(0)
     files = ["--recording", exported(tmp_path, night.chest_tilt)]
     if with_sound:
         heard = make_stimulus(night.dry_sound()).audio
@@ -124,7 +124,9 @@ def test_every_position_can_be_asked_for():
 def test_the_operator_is_led_through_the_positions(play, tmp_path):
     said = []
     positions = [Event(0, 0.2, "prone"), Event(0.2, 0.2, "prone"), Event(0.4, 1, "left")]
-    setup = Setup(1.4, Recording(), tmp_path, None, positions, Operator(said.append, said.append))
+    setup = Setup(
+        1.4, Recording(), tmp_path, None, positions, Operator(tell=said.append, ask=said.append)
+    )
     play(Turns(notice="0.2s"), setup)
     assert said == [
         "Put the phone screen down (prone).",

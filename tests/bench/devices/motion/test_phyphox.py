@@ -101,7 +101,7 @@ def live(monkeypatch, tmp_path):
     """A phone on the table, in real time."""
     monkeypatch.setattr(collector, "POLL_S", 0.1)
     phone, said = Phone(lambda times_s: felt(0 * times_s), time.monotonic), []
-    setup = Setup(4, Recording(), tmp_path, operator=Operator(said.append))
+    setup = Setup(4, Recording(), tmp_path, operator=Operator(tell=said.append))
     with serving(phone) as url:
         yield SimpleNamespace(phone=phone, url=url, setup=setup, said=said)
 

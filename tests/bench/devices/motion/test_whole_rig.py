@@ -66,7 +66,7 @@ def test_an_operator_who_follows_the_prompts_gets_full_position_agreement(write)
     night = write("night.yaml", json.dumps({"duration": 900, "events": [], "positions": script}))
     with serving(Phone(sense, time.monotonic)) as url:
         rig = write("rig.yaml", f"turns: {{}}\nphyphox: {{url: '{url}', on_stage: false}}")
-        operator = Operator(obey, obey)
+        operator = Operator(tell=obey, ask=obey)
         result = bench.run(night, rig=rig, detectors=["accelerometer"], operator=operator)
     print(f"\nPosition agreement: {result.detectors['accelerometer'].position_agreement}")
     assert result.detectors["accelerometer"].position_agreement > 0.98

@@ -22,7 +22,7 @@ def emulated(protocol, folder, spo2=(93.0,)):
     spo2 = np.array(spo2)
     night = Recording(spo2=Signal(spo2, 1), pulse=Signal(spo2 * 0 + 150, 1))
     said = []
-    setup = Setup(len(spo2), night, folder, operator=Operator(said.append))
+    setup = Setup(len(spo2), night, folder, operator=Operator(tell=said.append))
     with closing(Oximeter(protocol=protocol).open(setup)) as oximeter:
         oximeter.start(Timeline(setup.night_s, lead_in_s=0.5))
         yield said[0].split()[-1].removesuffix(".")

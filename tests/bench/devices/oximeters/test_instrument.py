@@ -25,7 +25,7 @@ def said():
 @pytest.fixture
 def setup(tmp_path, said):
     night = Recording(spo2=Signal(np.array(SPO2), 1), pulse=Signal(np.array(PULSE), 1))
-    return Setup(3.0, night, tmp_path, operator=Operator(said.append, said.append))
+    return Setup(3.0, night, tmp_path, operator=Operator(tell=said.append, ask=said.append))
 
 
 @pytest.mark.hardware

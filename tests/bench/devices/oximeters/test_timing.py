@@ -42,7 +42,7 @@ def test_spo2_stays_within_100_ms_of_the_sound_for_half_an_hour(tmp_path):
             )
             outsiders.append(stack.enter_context(outsider))
 
-        result = capture(rig, stimulus, night, tmp_path, operator=Operator(connect))
+        result = capture(rig, stimulus, night, tmp_path, operator=Operator(tell=connect))
         heard = json.loads(outsiders[0].communicate(timeout=90)[0])
     arrivals_s, values = np.array(heard["changes"][1:]).T
     assert values.tolist() == spo2[EVERY_S::EVERY_S].tolist()

@@ -14,7 +14,7 @@ def test_nine_in_ten_windows_of_clean_breathing_get_their_route(route, people):
     settings = {"duration": "4min", "subject.ahi": 0, "subject.oral_share": int(route == "oral")}
     labels = []
     for seed in range(people):
-        recording = load_scenario("healthy", CLEAN | settings).draw(seed).recording()
+        recording = load_scenario("healthy", overrides=CLEAN | settings).draw(seed).recording()
         routes = load_detector("entropy")(recording).routes
         labels += [intervals.type_at(routes, time_s) for time_s in range(5, 240, 10)]
     print(f"{labels.count(route)} of {len(labels)} {route} windows")
@@ -27,7 +27,7 @@ def test_snoring_hides_hypopneas():
     found = {"moderate": [], "snoring-hypopneas": []}
     for scenario, hits in found.items():
         for seed in range(4):
-            night = load_scenario(scenario, {"duration": "1h"}).draw(seed)
+            night = load_scenario(scenario, overrides={"duration": "1h"}).draw(seed)
             hypopneas = intervals.of_type(night.truth.events, "hypopnea")
             hits += intervals.overlapping(hypopneas, detector(night.recording()).events)
         print(f"{scenario}: {sum(hits)} of {len(hits)} hypopneas")

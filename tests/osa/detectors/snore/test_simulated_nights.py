@@ -19,7 +19,9 @@ def measure(scenario, seeds, overrides):
     """For each method, its snores against the truth's, and its verdicts on the candidates."""
     counts, verdicts = ({name: [] for name in METHODS} for _ in range(2))
     for seed in seeds:
-        night = simulators.load_scenario(scenario, {"duration": "20min", **overrides}).draw(seed)
+        night = simulators.load_scenario(
+            scenario, overrides={"duration": "20min", **overrides}
+        ).draw(seed)
         snores = intervals.of_type(night.truth.sounds, "snore")
         candidates = survey(night.recording().audio, CandidateParameters()).candidates
         truth = intervals.overlapping(candidates.spans, snores)
