@@ -54,7 +54,7 @@ def fidelity(
     comparisons = [*compare_clinic(clinic.nights), *population]
     replace_file(page, "\n".join([_PAGE_TOP, *(each.markdown() for each in comparisons)]))
     for each in comparisons:
-        say(each.title)
+        say(each.title.replace("`", ""))
         show_table(
             each.HEADER, [[cell.replace("`", "") for cell in row.cells] for row in each.rows]
         )

@@ -28,10 +28,8 @@ def compare_clinic(nights: Sequence[SuiteNight]) -> list[Comparison]:
     return [
         Comparison("Odd-numbered subjects: fitted", list(_event_rows(odd, _ODD))),
         Comparison("Even-numbered subjects: predicted", list(_event_rows(even, _EVEN))),
-        Comparison(
-            "All 13 subjects",
-            [*_event_rows(subjects, _ALL), *_night_rows(pooled), _supine_row(subjects)],
-        ),
+        Comparison("All 13 subjects", [*_event_rows(subjects, _ALL), *_night_rows(pooled)]),
+        Comparison("Supine event ratio by `accelerometer`", list(_supine_rows(subjects))),
         Comparison("One-to-one F1 on all 13 subjects", list(_ranking(pooled))),
     ]
 
@@ -72,17 +70,15 @@ def _night_rows(pooled: Mapping[str, PooledScore]) -> Iterator[Row]:
     )
 
 
-def _supine_row(subjects: Mapping[int, SuiteNight]) -> Row:
-    found = [subjects[number].detectors["accelerometer"].positional for number in _SUPINE_RATIOS]
-    ratios = [(each.supine_ratio if each else None) or 0.0 for each in found]
-    real = list(_SUPINE_RATIOS.values())
-    return Row(
-        f"`accelerometer` supine ratio, subjects {', '.join(map(str, _SUPINE_RATIOS))}",
-        " ".join(f"{ratio:.2f}" for ratio in ratios),
-        " ".join(f"{ratio:.1f}" for ratio in real),
-        "each within 0.2",
-        all(abs(ratio - other) <= 0.2 for ratio, other in zip(ratios, real, strict=True)),
-    )
+def _supine_rows(subjects: Mapping[int, SuiteNight]) -> Iterator[Row]:
+    near = 0
+    for number, real in _SUPINE_RATIOS.items():
+        found = subjects[number].detectors["accelerometer"].positional
+        ratio = found.supine_ratio if found else None
+        near += between(ratio, real - 0.2, real + 0.2)
+        yield Row(f"Subject {number}", "none" if ratio is None else f"{ratio:.2f}", f"{real}")
+    count = len(_SUPINE_RATIOS)
+    yield Row("Within 0.2", f"{near} of {count}", "", "all", near == count)
 
 
 def _ranking(pooled: Mapping[str, PooledScore]) -> Iterator[Row]:
