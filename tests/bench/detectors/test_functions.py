@@ -41,7 +41,8 @@ def test_a_module_in_the_current_folder_returns_whole_findings(cli, write, smoke
         from osa import Event, Findings
         def find(recording):
             level = float(abs(recording.audio.read(0, 9)).max())
-            return Findings([Event(50, 15)], [Event(0, 180, "supine")], measures={"peak": level})
+            supine = [Event(0, 180, "supine")]
+            return Findings([Event(50, 15)], positions=supine, measures={"peak": level})
     """
     write("mine/method.py", code)
     found = entry(smoke_night, "mine.method:find")
