@@ -50,7 +50,9 @@ class Scenario:
         return night
 
 
-def load_scenario(scenario: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
+def load_scenario(
+    scenario: str | Path, *, overrides: Mapping[str, object] | None = None
+) -> Scenario:
     """A built-in scenario or a file. `overrides` maps dotted keys to values, or to YAML text."""
     path = locate("scenario", scenario)
     document = _extended(path, ())
