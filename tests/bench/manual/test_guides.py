@@ -50,6 +50,7 @@ def test_validate_on_a_phone(follow):
     assert bench.Result.read("results/profile/result.json").rig == "my-phone"
 
 
+@pytest.mark.study
 def test_catch_regressions(follow):
     _, checked = follow("regressions.md")
     assert "newly missed" in checked
