@@ -1,9 +1,9 @@
 """The bench: rigs, scoring, reports and the command line. The names below are the public API."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bench.errors import RigError
+from osa.lazy import importing_from
 
 if TYPE_CHECKING:
     from bench.api.calibrating import calibrate
@@ -47,7 +47,6 @@ __all__ = [
     "train_screening",
 ]
 
-# Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Check": "bench.suites.comparison",
     "Counterexample": "bench.search",
@@ -70,12 +69,8 @@ _HOMES = {
     "train_screening": "bench.api.training",
 }
 
-if not TYPE_CHECKING:  # or a type checker would accept any name
-
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'bench' has no attribute '{name}'")
-        return getattr(import_module(_HOMES[name]), name)
+if not TYPE_CHECKING:
+    __getattr__ = importing_from(_HOMES, __name__)
 
 
 def __dir__() -> list[str]:

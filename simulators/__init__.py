@@ -1,7 +1,8 @@
 """Synthetic nights from scenarios. The names below are the public API."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from osa.lazy import importing_from
 
 if TYPE_CHECKING:
     from simulators.night import Night
@@ -12,19 +13,14 @@ SIMULATOR_VERSION = 1
 
 __all__ = ["SIMULATOR_VERSION", "Night", "Scenario", "load_scenario"]
 
-# Imported on first use, so that listing the built-in scenarios needs no scipy.
 _HOMES = {
     "Night": "simulators.night",
     "Scenario": "simulators.scenario",
     "load_scenario": "simulators.scenario",
 }
 
-if not TYPE_CHECKING:  # or a type checker would accept any name
-
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'simulators' has no attribute '{name}'")
-        return getattr(import_module(_HOMES[name]), name)
+if not TYPE_CHECKING:
+    __getattr__ = importing_from(_HOMES, __name__)
 
 
 def __dir__() -> list[str]:

@@ -22,12 +22,13 @@ from simulators import load_scenario
 
 NIGHT_S = 8 * 3600
 BLOCK_S = 30
+FASTER = "times faster"
 TWO_CORES = ("--jobs", 2)
 
 
 @dataclass(frozen=True)
 class Row:
-    """A figure should be at most `reach`, unless the aim is the higher of the two."""
+    """A figure should be at most `reach`, or at least that if it says how much faster."""
 
     work: str
     measured: str
@@ -45,7 +46,7 @@ class Row:
     def verdict(self) -> str:
         if self.reach is None:
             return ""
-        sign = -1 if self.aim and self.aim > self.reach else 1
+        sign = -1 if self.unit == FASTER else 1
         if self.aim and sign * self.figure <= sign * self.aim:
             return "aim met"
         return "reach met" if sign * self.figure <= sign * self.reach else "MISSED"
@@ -68,7 +69,7 @@ def entropy(_folder: Path) -> Iterator[Row]:
         measured = f"{ours_ms:.2f} ms against {theirs_ms:.0f} ms a window"
         targets = (60, 150) if name == "antropy" else ()
         work = f"Sample entropy, against {name}"
-        yield Row(work, measured, theirs_ms / ours_ms, "times faster", *targets)
+        yield Row(work, measured, theirs_ms / ours_ms, FASTER, *targets)
 
 
 def night(folder: Path) -> Iterator[Row]:
@@ -103,12 +104,11 @@ def start(_folder: Path) -> Iterator[Row]:
 
 
 def suite(folder: Path) -> Iterator[Row]:
-    one_s, two_s = (
-        command("sweep", "regression", "-o", folder / f"sweep-{jobs}", "--jobs", jobs).wall_s
-        for jobs in (1, 2)
-    )
-    measured = f"{two_s:.1f} s against {one_s:.1f} s"
-    yield Row("`sweep regression`, two jobs against one", measured, one_s / two_s, "times faster")
+    for name, nights, more in (("distance", 42, ["--set=seeds=1"]), ("regression", 8, [])):
+        sweep = ("sweep", name, *more, "--fresh", "-o", folder / name)
+        one_s, two_s = (command(*sweep, "--jobs", jobs).wall_s for jobs in (1, 2))
+        work = f"`sweep {name}` of {nights} nights, two jobs against one"
+        yield Row(work, f"{two_s:.1f} s against {one_s:.1f} s", one_s / two_s, FASTER, 1.6)
     baseline = Path(__file__).parents[2] / "fixtures/baselines/regression.json"
     cost = command("check", "regression", "--baseline", baseline, *TWO_CORES)
     yield Row("`check regression`", "", cost.wall_s, "s", 120)

@@ -13,7 +13,7 @@ from osa.recording import Audio, Floats, Mask, Signal
 _EDGES_HZ = (300, 500, 800, 1200, 1800, 2600, 3800)
 _FRAME_S = 0.032
 _FRAMES_POOLED = 5
-_POOLS_AT_ONCE = 200
+_POOLS_AT_ONCE = 100
 _FLOOR_S = 300.0
 _LONGEST_BREATH_S = 6.0
 # Lasting noise this far above the breaths leaves nothing to be said of them.

@@ -18,7 +18,7 @@ def test_list_names_the_built_ins_and_imports_nothing_heavy():
     code = "import sys, bench.cli; bench.cli.main(['list']); print(*sys.modules)"
     words = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"moderate", "local", "entropy"} <= set(words)
-    assert not {"scipy", "numba", "plotly", "jinja2", "sounddevice", "hypothesis"} & set(words)
+    assert not {"numpy", "numba", "plotly", "jinja2", "sounddevice", "hypothesis"} & set(words)
 
 
 @pytest.mark.parametrize(
