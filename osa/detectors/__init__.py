@@ -1,7 +1,11 @@
 """The built-in detectors. `osa.detectors.registry` loads them by name."""
 
+from typing import TYPE_CHECKING
+
 from osa.errors import InputError
-from osa.recording import Audio, Recording
+
+if TYPE_CHECKING:
+    from osa.recording import Audio, Recording
 
 _WORDS = {"audio": "audio", "acceleration": "chest acceleration", "spo2": "SpO2"}
 
@@ -19,7 +23,7 @@ class MissingChannelError(InputError):
         return f"detector '{self.detector}' needs {lacking}, and this recording has none"
 
 
-def required_audio(recording: Recording, detector: str) -> Audio:
+def required_audio(recording: "Recording", detector: str) -> "Audio":
     if recording.audio is None or not recording.audio.frames:
         raise MissingChannelError(detector, "audio")
     return recording.audio
