@@ -66,3 +66,25 @@ def test_the_chest_moves_on_in_an_obstructive_apnea_and_stops_in_a_central_one(n
 def test_gaps_are_missing_samples(night):
     assert acceleration(night, accelerometer__gaps_per_hour=120).gaps
     assert not acceleration(night).gaps
+
+
+def test_jitter_adds_an_error_of_its_spread_times_the_slope(night):
+    steady, jittered = (
+        acceleration(night, chest__heartbeat_mg=20, accelerometer__jitter_ms=ms).values
+        for ms in (0, 1)
+    )
+    slope = np.gradient(steady, 1 / 200, axis=0)
+    assert (jittered - steady).std() == pytest.approx(0.001 * slope.std(), rel=0.15)
+
+
+@pytest.mark.parametrize("key", ["chest__position_spread_deg", "chest__slip_deg"])
+def test_the_same_position_has_another_angle_after_each_turn(night, key):
+    def spread_deg(**keys):
+        positions = [{"at": 20 * n, "type": ("left", "right")[n % 2]} for n in range(9)]
+        fixed = {"chest__position_spread_deg": 0, "chest__slip_deg": 0, "positions": positions}
+        signal = acceleration(night, **{**fixed, **keys})
+        lefts = np.array([signal.read(s + 7, s + 13).mean(axis=0) for s in range(0, 180, 40)])
+        return degrees_between(lefts, lefts[0]).max()
+
+    assert spread_deg() < 0.5
+    assert spread_deg(**{key: 15}) > 10

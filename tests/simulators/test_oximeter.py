@@ -29,3 +29,18 @@ def test_readings_are_whole_numbers_and_dropouts_are_listed(night):
     lost = [each for each in drawn.truth.unscored if each.type == "oximeter_dropout"]
     assert recording.spo2.gaps == recording.pulse.gaps != []
     assert all(any(gap.overlap_s(each) for each in lost) for gap in recording.spo2.gaps)
+
+
+def test_flicker_unsettles_a_steady_reading(night):
+    steady, flickering = (spo2(night, events=[], oximeter__flicker=size) for size in (0, 1))
+    assert np.count_nonzero(np.diff(steady)) < 3
+    assert np.count_nonzero(np.diff(flickering)) > 20
+
+
+def test_movement_gives_false_dips_or_no_reading(night):
+    turns = [{"at": 30 * n, "type": ("left", "right")[n % 2]} for n in range(1, 6)]
+    clean, disturbed = (
+        spo2(night, events=[], positions=turns, oximeter__artifact_share=share) for share in (0, 1)
+    )
+    assert not np.isnan(clean).any()
+    assert np.nanmin(disturbed) <= clean.min() - 2

@@ -30,3 +30,14 @@ def test_a_central_apnea_has_no_effort(signals):
 
 def test_recovery_breaths_are_larger(signals):
     assert signals["Airflow"].read(84, 88).max() > 1.3 * signals["Airflow"].read(20, 50).max()
+
+
+def test_breaths_are_less_even_in_rem_sleep_and_least_awake(night):
+    def spread(stage):
+        keys = {"events": [], "subject__ahi": 0, "sleep__wake_pauses_per_hour": 0}
+        drawn = night("smoke", duration="10min", stages=[{"at": 0, "type": stage}], **keys)
+        flow = drawn.reference["Airflow"]
+        return np.std([flow.read(start_s, start_s + 5).max() for start_s in range(0, 595, 5)])
+
+    nrem, rem, wake = map(spread, ("nrem", "rem", "wake"))
+    assert 1.3 * nrem < rem < wake / 1.3

@@ -83,3 +83,10 @@ def test_loud_sound_clips_in_whole_steps(night):
     counts = audio.read(0, 30) * 32768
     assert (counts.min(), counts.max()) == (-32768, 32767)
     assert np.array_equal(counts, np.rint(counts))
+
+
+def test_aac_coding_changes_the_samples_and_keeps_the_level(heard, level_dba):
+    keys = {"duration": "10s", "room__noise_dba": 50}
+    plain, coded = heard(**keys), heard(**keys, microphone__aac_kbit_s=32)
+    assert 0.01 < (coded - plain).std() / plain.std() < 0.7
+    assert level_dba(coded) == pytest.approx(level_dba(plain), abs=1)

@@ -67,6 +67,16 @@ def test_own_recordings_sound_in_step_with_the_breath(night, silent_room, tmp_pa
     assert during.std() > 3 * before.std()
 
 
+def test_own_noise_plays_at_the_rooms_level(heard, level_dba, tmp_path):
+    soundfile.write(
+        tmp_path / "own.wav", np.sin(2 * np.pi * 3000 * np.arange(80000) / 16000), 16000
+    )
+    pressure_pa = heard(duration="20s", recordings__noise=tmp_path, room__noise_dba=70)
+    hertz, power = signal.welch(pressure_pa, 16000, nperseg=1024)
+    assert hertz[np.argmax(power)] == 3000
+    assert level_dba(pressure_pa) == pytest.approx(70, abs=1)
+
+
 def test_a_folder_without_recordings_is_an_error(night, tmp_path):
     with pytest.raises(InputError, match="expected a folder"):
         night("smoke", recordings__snores=tmp_path).recording()
