@@ -44,11 +44,11 @@ def calibrate(
         typer.Option(metavar="FILE", help="What a phone recorded of that programme."),
     ] = None,
 ) -> None:
-    """Measure a speaker, a room and a microphone, and write a profile of them.
+    """Measure a speaker, a room and a microphone.
 
-    `--rig profile.json` then makes the simulator behave like that phone in that room.
+    Writes a profile. Given as --rig, it makes the simulator behave like that phone in that room.
 
-    Example: osa-bench calibrate --rig phone --distance 0.5 -o my-phone.json
+    Example: osa-bench calibrate --rig phone-lan --distance 0.5 -o my-phone.json
     """
     if stimulus is not None:
         if recording is not None:
@@ -86,7 +86,10 @@ def _write_programme(path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     audio = calibration_stimulus().audio
     write_audio(path, audio.blocks(), audio.rate_hz, bits=24)
-    say(f"Play {path} to the phone, then run: osa-bench calibrate --recording FILE")
+    say(
+        f"Play {path} while the phone records, then run:",
+        "osa-bench calibrate --recording FILE --distance METRES",
+    )
 
 
 def _ask_for_reading() -> float | None:

@@ -10,7 +10,9 @@ from bench.cli.terminal import say, show_table
 def devices(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead.")] = False,
 ) -> None:
-    """List the speakers, microphones and serial ports that a rig can name, and what is missing.
+    """List the devices that a rig can name.
+
+    Shows speakers, microphones and serial ports, and what is missing.
 
     Example: osa-bench devices
     """

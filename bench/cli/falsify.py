@@ -38,9 +38,9 @@ def falsify(
     timeout: options.Timeout = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Search plausible nights for the simplest ones on which a detector breaks a limit.
+    """Search for nights on which a detector breaks a limit.
 
-    Writes each as a scenario, and exits with 1 if there is any.
+    Writes the simplest such nights as scenarios, and exits with 1 if there is any.
 
     Example: osa-bench falsify --detector entropy --limit 'sensitivity >= 0.5'
     """

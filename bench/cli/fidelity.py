@@ -12,9 +12,9 @@ _PAGE_TOP = "<!-- Written by osa-bench fidelity -->\n"
 
 
 def fidelity(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")] = Path(
-        "results/fidelity"
-    ),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where the tables go.")
+    ] = Path("results/fidelity"),
     snores: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Real snores to compare with, one person to a file."),
@@ -28,7 +28,7 @@ def fidelity(
     """Measure how near simulated nights come to real ones.
 
     Runs the clinic-13 suite and a population of sleepers, and writes the tables to fidelity.md.
-    With --set it shows how much a simulator setting matters. Takes about ten minutes.
+    With --set it shows how much a simulator setting matters. Takes some minutes.
 
     Example: osa-bench fidelity --snores my-snores --set breathing.level_dba=28
     """

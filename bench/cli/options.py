@@ -40,7 +40,8 @@ Detectors = Annotated[
         "--detector",
         metavar="NAME",
         help="A built-in name or all; module:function; file.py:function; "
-        "'cmd:COMMAND {night} {out}'. LABEL= in front renames it. Repeatable.",
+        "'cmd:COMMAND {night} {out}'. LABEL= in front renames it. Repeatable. "
+        "[default: a suite's own, or else oximetry, entropy, accelerometer and fusion]",
     ),
 ]
 Suite = Annotated[str, typer.Argument(metavar="SUITE", help="A built-in name or YAML file.")]

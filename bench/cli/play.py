@@ -12,7 +12,7 @@ def play(
     settings: options.Settings = None,
     rig: options.Rig = "speaker",
 ) -> None:
-    """Play a night into a device that the bench does not record.
+    """Play a night into a device that records by itself.
 
     Keeps the night's truth and the time at which it was played, for `run` to score later.
 

@@ -27,8 +27,9 @@ def train_screening(
     settings: options.Settings = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Train the CPAP screening tree of the snore detector, on your nights or on synthetic ones.
+    """Train the snore detector's CPAP screening tree.
 
+    It learns from your nights, or without a table from synthetic ones.
     Use the tree with --set detectors.snore.screening.tree=FILE.
 
     Example: osa-bench train-screening nights.csv -o tree.json

@@ -5,6 +5,7 @@ import pytest
 
 from bench.cli.app import COMMANDS
 from bench.cli.terminal import say, show_table
+from bench.detectors.choosing import DEFAULTS
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -12,6 +13,16 @@ def test_every_help_has_an_example(cli, command):
     finished = cli(command, "--help")
     assert finished.status == 0
     assert f"osa-bench {command}" in finished.out.partition("Example")[2]
+
+
+def test_no_summary_is_cut_short_in_80_columns(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert "..." not in cli("--help").out.partition("Commands:")[2]
+
+
+def test_the_help_names_the_default_detectors(cli):
+    shown = " ".join(cli("run", "--help").out.split())
+    assert f"{', '.join(DEFAULTS[:-1])} and {DEFAULTS[-1]}]" in shown
 
 
 def test_list_names_the_built_ins_and_imports_nothing_heavy():
