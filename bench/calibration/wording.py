@@ -15,12 +15,12 @@ def measurement_rows(profile: Profile) -> list[list[str]]:
     control = f"at work: the gain moved by {measured.gain_control_db:.1f} dB"
     suppression = f"at work: steady noise loses {suppression_db:.1f} dB"
     return [
-        ["Gain at 1 kHz", f"{measured.gain_db:+.1f} dB"],
+        ["Gain at 1 kHz", f"{measured.gain_db:+z.1f} dB"],
         ["Noise floor", noise],
         ["Distortion", LOST if distortion is None else f"{100 * distortion:.2f} %"],
         ["Reverberation", LOST if decay_s is None else f"{decay_s:.2f} s"],
         ["Latency", "needs a live rig" if latency_s is None else f"{1000 * latency_s:.0f} ms"],
-        ["Clock drift", f"{measured.drift_ppm:+.1f} ppm"],
+        ["Clock drift", f"{measured.drift_ppm:+z.1f} ppm"],
         ["Gain control", control if measured.gain_control_db else "none found"],
         ["Noise suppression", suppression if suppression_db else "none found"],
     ]
@@ -30,7 +30,7 @@ def response_table(profile: Profile) -> tuple[list[str], list[list[str]]]:
     """One column to an octave."""
     points = profile.measured.response_db[1::3]
     header = ["Hz", *(f"{hertz:.0f}" for hertz, _ in points)]
-    return header, [["Response, dB", *(f"{gain_db:+.1f}" for _, gain_db in points)]]
+    return header, [["Response, dB", *(f"{gain_db:+z.1f}" for _, gain_db in points)]]
 
 
 def level_line(profile: Profile) -> str:

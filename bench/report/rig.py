@@ -49,7 +49,7 @@ def rig_facts(capture: Capture, profile: Profile | None) -> RigFacts | None:
 def _sync_table(capture: Capture) -> Table:
     rows = []
     if sync := capture.sync:
-        rows += [["Offset", f"{sync.offset_s:.3f} s"], ["Drift", f"{sync.drift_ppm:+.1f} ppm"]]
+        rows += [["Offset", f"{sync.offset_s:.3f} s"], ["Drift", f"{sync.drift_ppm:+z.1f} ppm"]]
         if sync.latency_s is not None:
             rows.append(["Unreported latency", f"{1000 * sync.latency_s:.0f} ms"])
     errors_s = capture.timing_errors_s.items()

@@ -84,7 +84,7 @@ def ahi_plots(result: SuiteResult, detector: str) -> Plots:
         yaxis=page.axis("Detected less true AHI (per hour)", range=[-reach, reach]),
         shapes=[_level(value) for value in limits.values()],
     )
-    agreement = "bias {bias:+.1f}, 95 % limits {lower:+.1f} to {upper:+.1f}".format(**limits)
+    agreement = "bias {bias:+z.1f}, 95 % limits {lower:+z.1f} to {upper:+z.1f}".format(**limits)
     nights = f"AHI on {len(rows)} of {len(result.nights)} nights"
     return {nights: scatter, f"Bland-Altman: {agreement}": differences}
 
@@ -134,6 +134,7 @@ def _lines(curves: Sequence[Curve], name: str, scale: float) -> Iterator[page.Tr
             "mode": "lines+markers",
             "line": {"color": colour},
             "marker": {"symbol": symbol, "size": 7},
+            "cliponaxis": False,  # an AHI error of 0 lies on the plot's edge
         }
 
 

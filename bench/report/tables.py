@@ -87,7 +87,7 @@ def rig_lines(result: Result) -> list[str]:
         lines.append(f"Timing error: {', '.join(each)}.")
     if sync := result.sync:
         lines.append(
-            f"Sync: offset {sync.offset_s:.3f} s, drift {sync.drift_ppm:+.1f} ppm, "
+            f"Sync: offset {sync.offset_s:.3f} s, drift {sync.drift_ppm:+z.1f} ppm, "
             f"{plural(len(sync.gaps), 'gap')}."
         )
     return lines

@@ -70,7 +70,7 @@ def night_table(result: Result) -> Table:
         [
             *(name, percent(score.sensitivity), percent(score.ppv)),
             *(number(score.one_to_one.f1, ".2f"), number(score.ahi)),
-            *(number(score.ahi_error, "+.1f"), _severity(score.severity, result.truth.severity)),
+            *(number(score.ahi_error, "+z.1f"), _severity(score.severity, result.truth.severity)),
             *(percent(score.position_agreement), *_counts(score)),
         ]
         for name, score in result.detectors.items()
