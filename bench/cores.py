@@ -1,6 +1,8 @@
-"""How much of the processor the bench takes."""
+"""How much of the processor and the memory the bench takes."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -32,3 +34,9 @@ def single_threaded_libraries() -> Iterator[None]:
     finally:
         for name in unset:
             os.environ.pop(name, None)
+
+
+def release_memory() -> None:
+    """glibc keeps what each thread has freed, so one stage's leavings would add to the next's."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from bench.cores import release_memory
 from bench.detectors.base import Detector, Offer
 from bench.detectors.built_in import SOUNDS_ONLY
 from bench.errors import DetectorError
@@ -82,6 +83,7 @@ def run_detectors(
         for detector in detectors:
             conditions.progress(detector.name, 0)
             _attempt(detector, offer, outcomes, optional=conditions.optional)
+            release_memory()
             conditions.progress(detector.name, 1)
     return outcomes
 

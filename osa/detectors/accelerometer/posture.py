@@ -50,9 +50,7 @@ class Posture:
                 f" record at {_LOWEST_RATE_HZ:g} Hz or more"
             )
         step = max(1, int(acceleration.rate_hz / _WORKING_RATE_HZ + 0.01))
-        values, block = acceleration.values, step * _SUMMARIES_AT_ONCE
-        parts = [_summarise(values[at : at + block], step) for at in range(0, len(values), block)]
-        means, lows, highs = map(np.concatenate, zip(*parts, strict=True))
+        means, lows, highs = _summarise(acceleration.values, step)
         slow = _bridged(Signal(means, acceleration.rate_hz / step, acceleration.start_s))
         artifacts = _artifacts(lows, highs, slow, parameters)
         return Posture(slow, artifacts, _positions(slow, parameters.position_cutoff_hz))
@@ -70,20 +68,23 @@ def _recorded(signal: Signal) -> list[Span]:
     return intervals.subtract([signal.span], signal.gaps)
 
 
-def _summarise(values: Floats, step: int) -> tuple[Floats, Floats, Floats]:
+def _summarise(values: Floats, step: int) -> Floats:
     """The mean, lowest and highest of every `step` rows, whatever is missing among them."""
-    shape = (-(-len(values) // step), 3)
-    means, lows, highs = np.empty(shape), np.empty(shape), np.empty(shape)
-    starts = np.arange(0, len(values), step)
-    for axis in range(3):
-        present = np.isfinite(values[:, axis])
-        column = np.where(present, values[:, axis], np.nan)
-        lows[:, axis] = np.fmin.reduceat(column, starts)
-        highs[:, axis] = np.fmax.reduceat(column, starts)
-        column[~present] = 0
-        counts = np.add.reduceat(present, starts, dtype=np.int16)
-        means[:, axis] = np.add.reduceat(column, starts) / np.where(counts, counts, np.nan)
-    return means, lows, highs
+    summary = np.empty((3, -(-len(values) // step), 3))
+    for first in range(0, summary.shape[1], _SUMMARIES_AT_ONCE):
+        last = first + _SUMMARIES_AT_ONCE
+        for axis in range(3):
+            column = values[first * step : last * step, axis]
+            summary[:, first:last, axis] = _summarise_column(column, step)
+    return summary
+
+
+def _summarise_column(values: Floats, step: int) -> tuple[Floats, Floats, Floats]:
+    starts, present = np.arange(0, len(values), step), np.isfinite(values)
+    known = np.where(present, values, np.nan)
+    counts = np.add.reduceat(present, starts, dtype=np.int16)
+    means = np.add.reduceat(np.where(present, values, 0), starts) / np.where(counts, counts, np.nan)
+    return means, np.fmin.reduceat(known, starts), np.fmax.reduceat(known, starts)
 
 
 def _bridged(signal: Signal) -> Signal:
@@ -100,8 +101,10 @@ def _artifacts(
     lows: Floats, highs: Floats, clock: Signal, parameters: PostureParameters
 ) -> list[Span]:
     length = max(1, round(parameters.artifact_window_s * clock.rate_hz))
-    above, below = (moving_maximum(np.fmax(side, -np.inf), length) for side in (highs, -lows))
-    moving = (above + below).max(axis=1) > parameters.artifact_range_m_s2
+    moving = np.zeros(len(lows), dtype=bool)
+    for low, high in zip(lows.T, highs.T, strict=True):
+        above, below = (moving_maximum(np.fmax(side, -np.inf), length) for side in (high, -low))
+        moving |= above + below > parameters.artifact_range_m_s2
     spans = intervals.from_mask(moving, clock.rate_hz, clock.start_s)
     merged = intervals.merge(spans, closer_than_s=parameters.artifact_merge_s)
     return [span for span in merged if span.duration_s > parameters.artifact_shortest_s]

@@ -40,8 +40,8 @@ class Rhythm:
         first, last = map(steps, _PERIODS_S)
         if length < 3 * last:
             return Rhythm(waves, _UNKNOWN_PERIOD_S, np.zeros(len(waves)))
-        sums = np.sum([_lagged(wave, length, hop) for wave in waves.T], axis=0)
-        correlations = sums[:, first : last + 1] / np.maximum(sums[:, :1], 1e-9)
+        sums = np.sum([_lagged(wave, length, hop, last + 1) for wave in waves.T], axis=0)
+        correlations = sums[:, first:] / np.maximum(sums[:, :1], 1e-9)
         # The upper third, because a window that holds an apnea has little rhythm to show.
         strength = usual(correlations.max(axis=1), round(CONTEXT_S / _HOP_S), 67)
         middles = length / 2 + hop * np.arange(len(strength))
@@ -72,7 +72,7 @@ def _levelled(waves: Floats) -> Floats:
     return levelled
 
 
-def _lagged(wave: Floats, length: int, hop: int) -> Floats:
+def _lagged(wave: Floats, length: int, hop: int, lags: int) -> Floats:
     spectra = fft.rfft(frames(wave, length, hop), 2 * length)
-    products: Floats = fft.irfft(np.abs(spectra) ** 2)[:, :length] / (length - np.arange(length))
+    products: Floats = fft.irfft(np.abs(spectra) ** 2)[:, :lags] / (length - np.arange(lags))
     return products
