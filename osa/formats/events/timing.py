@@ -9,6 +9,7 @@ from osa.errors import InputError
 from osa.formats import limits
 from osa.formats.clock import DAY_S, HOUR_S, Clock
 from osa.formats.events.columns import Columns
+from osa.formats.events.summer_time import clock_jumps_s
 from osa.formats.files import quoted, warn
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.stamps import split_range
@@ -68,6 +69,7 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
         timing = Timing(onsets_s, durations_s, clock, False, reader.is_numeric and not reader.unit)
     else:
         timing = _on_the_clock(Timing(onsets_s, durations_s, reader.zero), table, start_row)
+        timing = _through_clock_change(timing, table, by_ends=columns.duration is None)
     if columns.duration is not None and not timing.is_unit_assumed:
         lengths = TimeReader(table, columns.duration)
         timing = replace(timing, is_unit_assumed=lengths.is_numeric and not lengths.unit)
@@ -179,6 +181,19 @@ def _on_the_clock(timing: Timing, table: Table, start_row: int | None) -> Timing
     first_s = float(onsets_s.min() if start_row is None else onsets_s[start_row])
     onsets_s = (onsets_s - first_s).round(6)
     return Timing(onsets_s, timing.durations_s, zero.later(first_s), start_row is None)
+
+
+def _through_clock_change(timing: Timing, table: Table, *, by_ends: bool) -> Timing:
+    """With `by_ends`, the lengths are differences of wall times too."""
+    if timing.clock is None:
+        return timing
+    ends_s = timing.onsets_s + np.nan_to_num(timing.durations_s) * by_ends
+    jumps_s = clock_jumps_s(np.column_stack([timing.onsets_s, ends_s]), timing.clock, table)
+    return replace(
+        timing,
+        onsets_s=timing.onsets_s - jumps_s[:, 0],
+        durations_s=timing.durations_s - (jumps_s[:, 1] - jumps_s[:, 0]),
+    )
 
 
 def _check_hours_were_not_lost(onsets_s: Seconds, rows: Rows) -> None:

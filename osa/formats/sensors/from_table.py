@@ -151,6 +151,8 @@ def _oximeter_signals(series: Series, name: str) -> tuple[Signal, Signal | None]
         series, name, slowest_hz=oximetry.SLOWEST_HZ, usual_hz=oximetry.USUAL_HZ, smooth=False
     )
     spo2 = replace(both, values=oximetry.clean_spo2(both.values[:, 0], name))
+    if series.is_unit_assumed:
+        oximetry.check_not_minutes(spo2)
     if both.values.shape[1] == 1:
         return spo2, None
     return spo2, replace(both, values=oximetry.clean_pulse(both.values[:, 1]))

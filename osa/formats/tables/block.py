@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from osa.errors import InputError
 from osa.formats.tables.clock_parts import join_clock
+from osa.formats.tables.halves import join_halves
 from osa.formats.tables.layout import Layout, is_value
 from osa.formats.tables.numbers import LARGEST
 
@@ -31,6 +32,7 @@ class Block:
                     raise InputError(f"line {self._line(rows[:number])}: {problem}")
                 row += [""] * (width - len(row))
         join_clock(rows, self.layout.clock_parts)
+        join_halves(rows, self.layout.halves)
         return rows
 
     def column(self, index: int) -> list[str]:

@@ -11,6 +11,7 @@ from osa.formats import limits
 from osa.formats.names import Heading, heading, plain, unit_named
 from osa.formats.tables import spaces
 from osa.formats.tables.clock_parts import clock_parts, with_one_clock
+from osa.formats.tables.halves import Pair
 from osa.formats.tables.numbers import is_number
 from osa.formats.tables.stamps import is_stamp, split_range
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 # In order of preference: commas come late, as they also stand inside numbers and dates.
 _DELIMITERS = "\t;|, "
 _SAMPLE_ROWS = 20
+_PSG_KEYS = frozenset({"signalid", "signaltype", "starttime", "unit", "eventslist", "rate"})
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Layout:
     facts: Mapping[str, str]
     clock_parts: Sequence[int] = ()
     extents: Sequence[spaces.Extent] = ()
+    halves: Sequence[Pair] = ()
 
     def split(self, lines: Sequence[str]) -> list[list[str]]:
         rows = list(split_rows(lines, self.delimiter))
@@ -68,6 +71,9 @@ def find_layout(lines: Sequence[str], columns: Mapping[str, str]) -> Layout:
     """`columns` are the user's titles by role, which count as known."""
     if not any(line.strip() for line in lines):
         raise InputError("the file is empty")
+    if _is_bare_preamble(lines):
+        implied = [Heading("", role) for role in ("onset", "duration", "type")]
+        return Layout(";", implied, True, len(lines), _facts(lines))
     header = _known_header(lines, {plain(title) for title in columns.values()})
     number, delimiter = header or _first_values(lines)
     if header is None:
@@ -97,6 +103,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _filled(cells: Sequence[str]) -> list[str]:
     return [cell for cell in cells if cell.strip()]
+
+
+def _is_bare_preamble(lines: Sequence[str]) -> bool:
+    """Whether this is a PSG export of a night without a single event."""
+    filled = [line for line in lines if line.strip()]
+    facts = _facts(filled)
+    is_of_events = plain(facts.get("signaltype", "")) == "impuls"
+    return is_of_events and len(facts) == len(filled) and facts.keys() <= _PSG_KEYS
 
 
 def _known_header(lines: Sequence[str], titles: set[str]) -> tuple[int, str] | None:

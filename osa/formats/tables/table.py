@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice, tee
 from typing import TextIO
@@ -12,6 +13,7 @@ from osa.formats.files import Source, quoted, warn
 from osa.formats.names import Heading, plain
 from osa.formats.options import ReadOptions
 from osa.formats.tables.block import Block
+from osa.formats.tables.halves import join_halves, pair_halves
 from osa.formats.tables.layout import find_layout, is_value, split_rows
 from osa.formats.tables.numbers import NumberReader
 from osa.formats.text import is_another_script, open_text
@@ -42,6 +44,8 @@ class Table:
         first = next(self.blocks(), Block(self.layout, 1, [])).rows
         self.numbers.learn(cell for row in first for cell in row)
         self.sample = list(islice(filter(_is_typical, first), 200))
+        self.layout = replace(self.layout, halves=pair_halves(self.headings, self.sample))
+        join_halves(self.sample, self.layout.halves)
 
     @property
     def headings(self) -> Sequence[Heading]:

@@ -44,3 +44,29 @@ def test_times_whose_hours_a_spreadsheet_dropped_are_refused(save):
 def test_events_that_no_night_has_are_pointed_out(save, rows, doubt):
     with pytest.warns(InputWarning, match=doubt):
         spans(save(["start (s);length (s);type", *rows]))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Time,AM/PM,Duration,Event", "11:59:50,PM,0:20,OA", "12:01:20,AM,0:16,H"],
+        ["Start,,End,,Event", "11:59:50,p.m.,12:00:10,a.m.,OA", "12:01:20,a.m.,12:01:36,a.m.,H"],
+        ["Time,AM/PM,Duration,Event", "23:59:50,PM,20,OA", "00:01:20,AM,16,H"],
+    ],
+)
+def test_am_and_pm_may_have_their_own_column(save, lines):
+    assert spans(save(lines)) == [(0, 20), (90, 16)]
+    assert str(read_events_file(save(lines)).clock) == "23:59:50"
+
+
+def test_one_column_of_am_and_pm_for_two_of_times_is_refused(save):
+    with pytest.raises(InputError, match="AM or PM stands alone in column 3"):
+        spans(save(["Start,End,AM/PM,Event", "11:59:50,12:00:10,PM,OA"]))
+
+
+def test_a_psg_export_without_rows_is_a_night_without_events(save, inputs):
+    preamble = (inputs / "events-psg-export.txt").read_text().splitlines()[:5]
+    file = read_events_file(save(preamble))
+    assert (file.rows, str(file.clock)) == ([], "23:56:00")
+    with pytest.raises(InputError, match="no table was found"):
+        read_events_file(save([*preamble, "Hypopnea: none scored"]))

@@ -7,6 +7,7 @@ from osa import InputError, Span
 from osa.errors import InputWarning
 from osa.formats.options import ReadOptions
 from osa.formats.sensors import read_sensors
+from osa.formats.sensors.reading import read_channels
 from tests.osa.formats.spo2 import read_spo2
 
 VALUES = [90 + n % 9 for n in range(150)]
@@ -20,6 +21,7 @@ def timed(pattern, start="2025-03-04 23:59:10", step_s=1, header="time,spo2"):
 LAYOUTS = {
     "times of day": timed("%H:%M:%S"),
     "twelve hours, month first": timed("%m/%d/%y %I:%M:%S %p"),
+    "AM and PM in their own column": timed("%D,%I:%M:%S,%p", header="Date,Time,AM/PM,SpO2"),
     "day first": timed("%d/%m/%Y %H:%M:%S"),
     "a date with a comma": timed('"%I:%M:%S%p %b %d, %Y"', header="Time,SpO2(%)"),
     "the evening's date throughout": timed("2025-03-04,%H:%M:%S", header="Date,Time,SpO2"),
@@ -153,3 +155,22 @@ def test_the_plain_reading_goes_before_a_flow_or_an_alarm_limit(save):
     path = save(["time,O2 (L/min),SpO2 (low limit),SpO2 (%)", "0,2,85,96", "1,2,85,95"])
     with pytest.warns(InputWarning, match="--column spo2="):
         assert read_spo2(path).values.tolist() == [96, 95]
+
+
+@pytest.mark.parametrize("titles", ["Time,AM/PM", "Time,", "Hour,Minute,Second,Period"])
+def test_pm_in_its_own_column_makes_it_evening(save, titles):
+    pattern = "%I,%M,%S,%p" if "Hour" in titles else "%I:%M:%S,%p"
+    path = save(timed(pattern, "2025-03-04 22:30:00", header=f"{titles},SpO2"))
+    assert str(read_channels(path, ["spo2"], ReadOptions()).clock) == "22:30:00"
+
+
+def test_a_ring_timed_in_bare_minutes_is_not_read_as_15_hz(save):
+    path = save(["time,spo2", *(f"{n * 4 / 60:.4f},{value}" for n, value in enumerate(VALUES))])
+    with pytest.raises(InputError, match="--time-unit min"):
+        read_spo2(path)
+    assert read_spo2(path, ReadOptions(time_unit="min")).rate_hz == 0.25
+
+
+def test_a_steady_reading_in_bare_seconds_may_come_at_15_hz(save):
+    path = save(["time,spo2", *(f"{n / 15:.4f},{96 - n // 60}" for n in range(300))])
+    assert read_spo2(path).rate_hz == 15
