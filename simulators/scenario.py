@@ -61,7 +61,8 @@ def load_scenario(
     if "extends" in document.data:
         raise document.error(("extends",), "only a scenario file can extend another")
     loaded = Scenario(path.stem, _with_defaults(_replayed(_anchored(document, Path()))))
-    loaded.resolve(0)
+    if loaded.resolve(0).events is not None and "subject.ahi" in (overrides or {}):
+        warn(path.stem, "its events are scripted, so subject.ahi draws none. Set events=null too")
     return loaded
 
 

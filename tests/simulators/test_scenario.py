@@ -31,6 +31,13 @@ def test_an_empty_file_is_a_night_of_defaults(written):
         assert load_scenario(written("")).resolve(1).duration_s == 8 * 3600
 
 
+def test_an_ahi_set_on_a_scripted_night_is_pointed_out():
+    with pytest.warns(InputWarning, match="scripted.*events=null"):
+        load_scenario("smoke", overrides={"subject.ahi": 40})
+    drawn = load_scenario("smoke", overrides={"subject.ahi": 40, "events": "null"})
+    assert drawn.resolve(0).events is None
+
+
 def test_letter_case_spaces_and_decimal_commas_give_what_was_meant(written):
     text = "Duration: 1,5h\nroom:\n  noise_dba: 30,5\nevents: [{at: 60, type: Obstructive Apnea}]"
     settings = load_scenario(written(text)).resolve(1)
