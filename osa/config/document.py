@@ -70,6 +70,9 @@ def _merged(base: Mapping[str, Any], top: Mapping[str, Any], model: type[BaseMod
         section = model_in(setting.annotation)
         if section and isinstance(base.get(name), dict) and isinstance(top.get(name), dict):
             merged[name] = _merged(base[name], top[name], section)
+        elif section is setting.annotation and name in base and top.get(name) is None:
+            # A section whose keys are all commented out changes nothing.
+            merged[name] = base[name]
     return merged
 
 

@@ -4,6 +4,7 @@ Every scalar stays text, and the schema converts it. YAML's own guesses, which m
 `010` eight and `1:30` ninety, never apply.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -18,14 +19,16 @@ MAX_DEPTH = 20
 # Counted with aliases expanded, which is how a short file could stand for a huge one.
 MAX_VALUES = 200_000
 
+# Tabs stay within quotes, and in an indentation, whose width they would leave open.
+_KEPT_OR_TAB = re.compile(r"""("[^"\n]*"|'[^'\n]*'|^[ \t]+(?=[^\s#]))|\t""", re.MULTILINE)
+
 
 def parse_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, dict[Key, str]]:
     """The data, and the place of each key in it. `place` words a line number."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{place(1)}: longer than the limit of {MAX_CHARACTERS:,} characters")
     try:
-        # Text copied from a web page has no-break spaces, which look like any other.
-        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.SafeLoader)
+        root = yaml.compose(_with_plain_spaces(text), Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
@@ -34,6 +37,11 @@ def parse_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, dict[Key, s
         raise InputError(f"{place(1)}: not YAML text, or nested too deeply") from error
     reader = _Reader(place)
     return (None if root is None else reader.value(root, ())), reader.places
+
+
+def _with_plain_spaces(text: str) -> str:
+    """PyYAML takes neither a web page's no-break spaces nor tabs, which look like any space."""
+    return _KEPT_OR_TAB.sub(lambda found: found[1] or " ", text.replace("\xa0", " "))
 
 
 class _Reader:

@@ -38,6 +38,11 @@ def test_an_ahi_set_on_a_scripted_night_is_pointed_out():
     assert drawn.resolve(0).events is None
 
 
+def test_a_section_whose_keys_are_commented_out_keeps_its_parents(written):
+    text = "extends: severe\nsubject:\n  # ahi: 40"
+    assert load_scenario(written(text)).resolve(1) == load_scenario("severe").resolve(1)
+
+
 def test_letter_case_spaces_and_decimal_commas_give_what_was_meant(written):
     text = "Duration: 1,5h\nroom:\n  noise_dba: 30,5\nevents: [{at: 60, type: Obstructive Apnea}]"
     settings = load_scenario(written(text)).resolve(1)

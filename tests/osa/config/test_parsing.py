@@ -28,6 +28,10 @@ def test_a_tab_is_named_as_the_fault():
         parsed("a:\n\tb: 1")
 
 
+def test_tabs_that_indent_nothing_are_spaces():
+    assert parsed("a:\t1h\t# an hour\n\t\nb: 'x\ty'\t") == {"a": "1h", "b": "x\ty"}
+
+
 def test_tags_never_make_objects():
     with pytest.raises(InputError, match="tags"):
         parsed("a: !!python/name:print")
