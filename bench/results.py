@@ -48,6 +48,7 @@ class Detection(Stored):
 
     duration_s: float
     channels: list[str]
+    audio_start_s: float = Field(0.0, exclude_if=lambda start_s: not start_s)
     notes: list[str]
     detectors: dict[str, DetectorSummary]
     errors: dict[str, str]

@@ -12,7 +12,7 @@ from bench.nights.channels import read_channels
 from bench.output import staged_folder
 from bench.progress import Progress, silent
 from bench.report.night import write_detection_output
-from bench.results import Detection, earlier_result_files, events_file, result_files
+from bench.results import RESULT_FILE, Detection, earlier_result_files, events_file, result_files
 from bench.scoring.night import DetectorSummary
 from osa import intervals
 from osa.durations import format_duration
@@ -81,7 +81,7 @@ def detect(
             }
             write_detection_output(stage, detection, read.recording, findings)
             for name, found in findings.items() if audacity else ():
-                write_audacity(stage / _labels_file(name), _on_the_sound(found, read.recording))
+                write_audacity(stage / _labels_file(name), _on_the_sound(found, detection))
     return detection
 
 
@@ -111,17 +111,17 @@ def _earlier_files(folder: Path) -> list[str]:
     for events in [name for name in files if name.endswith(events_file(""))]:
         labels = _labels_file(events.removesuffix(events_file("")))
         with suppress(InputError, OSError):
-            if _is_unedited(folder / labels, folder / events):
+            audio_start_s = Detection.read(folder / RESULT_FILE).audio_start_s
+            if _is_unedited(folder / labels, folder / events, -audio_start_s):
                 files.append(labels)
     return files
 
 
-def _is_unedited(labels: Path, events: Path) -> bool:
+def _is_unedited(labels: Path, events: Path, shift_s: float) -> bool:
     if not labels.read_bytes():
         return True
     marks = read_events(labels)
     rows = intervals.of_type(read_events(events), *DETECTED_TYPES)
-    shift_s = marks[0].onset_s - rows[0].onset_s if marks and rows else 0.0
     return len(marks) == len(rows) and all(
         mark.type == row.type
         and abs(mark.onset_s - shift_s - row.onset_s) + abs(mark.duration_s - row.duration_s) < 1e-4
@@ -133,10 +133,9 @@ def _timed(findings: Findings, clock: Clock | None) -> Findings:
     return replace(findings, events=with_clock(findings.events, clock))
 
 
-def _on_the_sound(findings: Findings, recording: Recording) -> Sequence[Event]:
+def _on_the_sound(findings: Findings, detection: Detection) -> Sequence[Event]:
     """Audacity counts from the sound file's first sample."""
-    start_s = recording.audio.start_s if recording.audio else 0
-    return EventsFile(findings.events).later(-start_s).rows
+    return EventsFile(findings.events).later(-detection.audio_start_s).rows
 
 
 def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -> Detection:
@@ -144,6 +143,7 @@ def _detection(recording: Recording, outcomes: Outcomes, notes: Sequence[str]) -
     return Detection(
         duration_s=recording.span.duration_s,
         channels=list(channels_of(recording)),
+        audio_start_s=recording.audio.start_s if recording.audio else 0.0,
         notes=[*notes, *outcomes.skipped, *_tilts(summaries), *_cautions(summaries)],
         detectors=summaries,
         errors=outcomes.errors,
