@@ -44,7 +44,7 @@ _FLAGS = {
     "offset": ("FILE=TIME", "Move a file later, or earlier, as in {role}=-12s."),
 }
 _TABLE_FLAGS = ("column", "time_unit", "times", "rate", "date_order", "decimal", "encoding")
-EVENT_FLAGS = ("label", "labels", "record", *_TABLE_FLAGS)
+EVENT_FLAGS = ("label", "labels", "record", "timezone", *_TABLE_FLAGS)
 SENSOR_FLAGS = ("phone", "accel_unit", "audio_channel", *_TABLE_FLAGS)
 ALIGNING_FLAGS = ("start", "offset", "timezone")
 

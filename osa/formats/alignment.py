@@ -26,8 +26,8 @@ def align(clocks: Mapping[str, Clock | None], options: Mapping[str, ReadOptions]
     A file's `start` option stands in for its clock, and its `offset_s` is added at the end.
     """
     given = {role: options[role].start_clock or clock for role, clock in clocks.items()}
-    zone = next((each.timezone for each in options.values() if each.timezone), None)
-    known = _comparable({role: clock for role, clock in given.items() if clock}, zone)
+    zones = {role: each.timezone for role, each in options.items() if each.timezone}
+    known = _comparable({role: clock for role, clock in given.items() if clock}, zones)
     shifts_s, zero = dict.fromkeys(clocks, 0.0), None
     if known:
         # A clock with a date goes first, so that time 0 keeps the date.
@@ -54,10 +54,15 @@ def signed(seconds: float) -> str:
     return f"{'-' if seconds < 0 else ''}{format_duration(abs(seconds))}"
 
 
-def _comparable(clocks: Mapping[str, Clock], zone: tzinfo | None) -> dict[str, Clock]:
+def _comparable(clocks: Mapping[str, Clock], zones: Mapping[str, tzinfo]) -> dict[str, Clock]:
     """Beside a clock that names no zone, the others have to be read as local time."""
-    if zone is not None:
-        return {role: clock.in_zone(zone) for role, clock in clocks.items()}
+    if dated := next((clock for clock in clocks.values() if clock.has_date), None):
+        clocks = {role: clock.near(dated) for role, clock in clocks.items()}
+    if zone := next(iter(zones.values()), None):
+        return {
+            role: clock.kept_in(zones.get(role, zone)).in_zone(zone)
+            for role, clock in clocks.items()
+        }
     if all(clock.has_zone for clock in clocks.values()):
         return dict(clocks)
     stated = [clock for clock in clocks.values() if clock.has_zone and not clock.is_universal]

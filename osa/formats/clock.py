@@ -50,6 +50,19 @@ class Clock:
             return self
         return replace(self, readings=tuple(r.astimezone(zone) for r in self.readings))
 
+    def kept_in(self, zone: tzinfo) -> "Clock":
+        """A local time as one of `zone`."""
+        if self.has_zone:
+            return self
+        return replace(self, readings=tuple(r.replace(tzinfo=zone) for r in self.readings))
+
+    def near(self, other: "Clock") -> "Clock":
+        """A time of day on the day that is nearest to `other`, for that day's summer time."""
+        if self.has_date:
+            return self
+        days = round(_between_s(self.readings[0], other.readings[0]) / DAY_S)
+        return replace(self, readings=(self.readings[0] + timedelta(days=days),))
+
     def seconds_until(self, other: "Clock") -> float:
         """By the nearest readings of the two. Without both dates, by the nearer way round."""
         gaps_s = [_between_s(mine, theirs) for mine in self.readings for theirs in other.readings]

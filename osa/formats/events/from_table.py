@@ -29,6 +29,7 @@ _START_LABELS = re.compile(
 
 
 def read_table(table: Table) -> EventsFile:
+    table.sample_late_columns(limits.MAX_EVENTS)
     columns = find_columns(table)
     rows, records = _one_record(_gather(table, columns), table, columns)
     labels = _labels(rows, table, columns)
@@ -53,15 +54,20 @@ def read_table(table: Table) -> EventsFile:
 
 def _gather(table: Table, columns: Columns) -> Rows:
     """The rows that are data, without empty ones, repeated headers, totals and closing words."""
-    rows = Rows([], [])
+    rows, in_summary = Rows([], []), False
     for block in table.blocks():
         line = block.first_line
         for cells in block.rows:
             if _is_data(cells, table, columns):
-                rows.cells.append(cells)
-                rows.lines.append(line)
+                if not in_summary:
+                    rows.cells.append(cells)
+                    rows.lines.append(line)
             elif _is_another_header(cells, table):
                 raise InputError(f"line {line}: other columns begin here. Give each table a file")
+            elif _titles_labels(cells, columns):
+                in_summary = plain(cells[columns.onset]) != plain(table.title(columns.onset))
+                if in_summary:
+                    warn(table.source.name, f"left out the summary that begins on line {line}")
             line += 1 + sum(cell.count("\n") for cell in cells)
         limits.check(len(rows.cells), limits.MAX_EVENTS, "events")
     return rows
@@ -90,6 +96,13 @@ def _is_another_header(cells: Sequence[str], table: Table) -> bool:
         return False
     titles = [plain(each.title) for each in table.headings]
     return list(map(plain, cells[: len(titles)])) != titles
+
+
+def _titles_labels(cells: Sequence[str], columns: Columns) -> bool:
+    """As does a repeated header, but also `Event, Count, Mean duration`."""
+    if columns.label is None or is_missing(cells[columns.onset]):
+        return False
+    return heading(cells[columns.label]).role in ("type", "stage", "position")
 
 
 def _one_record(rows: Rows, table: Table, columns: Columns) -> tuple[Rows, list[str]]:

@@ -1,5 +1,6 @@
 """The onsets and lengths in a table of events, and the clock time that they count from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,17 +10,18 @@ from osa.errors import InputError
 from osa.formats import limits
 from osa.formats.clock import DAY_S, HOUR_S, Clock
 from osa.formats.events.columns import Columns
-from osa.formats.events.summer_time import clock_jumps_s
+from osa.formats.events.summer_time import as_elapsed
 from osa.formats.files import quoted, warn
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.stamps import split_range
 from osa.formats.tables.table import Table
-from osa.formats.tables.times import EPOCH_S, Seconds, TimeReader, stated_start
+from osa.formats.tables.times import EPOCH_S, Seconds, TimeReader, is_rounded, stated_start
 
 # Clock times are often cut to whole seconds, at both ends.
 _AGREEMENT_S = 2.0
 # A mark such as lights-off may come this long before the stated start.
 _EARLY_S = 3600.0
+_WITHOUT_SECONDS = re.compile(r"(?<![\d:+-])\d\d?:\d\d(?![\d:.,])")
 
 
 @dataclass(frozen=True)
@@ -58,18 +60,21 @@ def read_timing(table: Table, columns: Columns, rows: Rows, *, start_row: int | 
     reader = TimeReader(table, columns.onset)
     onsets_s = _read(reader, onsets, rows, dates, required=True)
     to_end_s = _ends(table, columns, rows, reader, onsets_s, ends)
-    durations_s = _durations(table, columns, rows, to_end_s)
     if reader.counts_epochs:
         # Epochs are numbered from 1, unless there is an epoch 0.
         onsets_s = onsets_s - min(EPOCH_S, onsets_s.min())
     if reader.lacks_hours and not table.options.time_unit:
         _check_hours_were_not_lost(onsets_s, rows)
+    unknown_s = np.full_like(onsets_s, np.nan)
     if reader.zero is None:
         clock = _clock_beside(table, columns, rows, onsets_s) or stated_start(table)
-        timing = Timing(onsets_s, durations_s, clock, False, reader.is_numeric and not reader.unit)
+        timing = Timing(onsets_s, unknown_s, clock, False, reader.is_numeric and not reader.unit)
     else:
-        timing = _on_the_clock(Timing(onsets_s, durations_s, reader.zero), table, start_row)
-        timing = _through_clock_change(timing, table, by_ends=columns.duration is None)
+        _check_not_rounded(onsets, table)
+        timing = _on_the_clock(Timing(onsets_s, unknown_s, reader.zero), table, start_row)
+        onsets_s, to_end_s = as_elapsed(timing.onsets_s, to_end_s, timing.clock, table)
+        timing = replace(timing, onsets_s=onsets_s)
+    timing = replace(timing, durations_s=_durations(table, columns, rows, to_end_s))
     if columns.duration is not None and not timing.is_unit_assumed:
         lengths = TimeReader(table, columns.duration)
         timing = replace(timing, is_unit_assumed=lengths.is_numeric and not lengths.unit)
@@ -183,17 +188,13 @@ def _on_the_clock(timing: Timing, table: Table, start_row: int | None) -> Timing
     return Timing(onsets_s, timing.durations_s, zero.later(first_s), start_row is None)
 
 
-def _through_clock_change(timing: Timing, table: Table, *, by_ends: bool) -> Timing:
-    """With `by_ends`, the lengths are differences of wall times too."""
-    if timing.clock is None:
-        return timing
-    ends_s = timing.onsets_s + np.nan_to_num(timing.durations_s) * by_ends
-    jumps_s = clock_jumps_s(np.column_stack([timing.onsets_s, ends_s]), timing.clock, table)
-    return replace(
-        timing,
-        onsets_s=timing.onsets_s - jumps_s[:, 0],
-        durations_s=timing.durations_s - (jumps_s[:, 1] - jumps_s[:, 0]),
-    )
+def _check_not_rounded(onsets: Sequence[str], table: Table) -> None:
+    """Spreadsheets save clock times as they show them."""
+    advice = "as when a spreadsheet has saved it. Use the file as it was exported"
+    if all(map(is_rounded, onsets)):
+        raise InputError(f"its times are rounded, as in {quoted(onsets[0])}, {advice}")
+    if all(_WITHOUT_SECONDS.search(cell) for cell in onsets) and not table.options.time_unit:
+        warn(table.source.name, f"its times have no seconds, {advice}")
 
 
 def _check_hours_were_not_lost(onsets_s: Seconds, rows: Rows) -> None:

@@ -16,15 +16,13 @@ from osa.formats.sensors.ordering import follow_the_clock, in_order, restore_hou
 from osa.formats.tables.block import Block
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.table import Table
-from osa.formats.tables.times import Seconds, TimeReader, is_elapsed, stated_start
+from osa.formats.tables.times import Seconds, TimeReader, is_elapsed, is_rounded, stated_start
 from osa.recording import Mask, Samples
 
 _Timed = tuple[Seconds, NDArray[np.float64]]
 
 _CELL_UNITS = r"%|bpm|/min|g|m/s\^?2"
 _RATE_KEYS = ("samplerate", "samplingrate", "samplingfrequency", "sampleratehz", "samplingratehz")
-# What a spreadsheet leaves of a Unix time.
-_ROUNDED = re.compile(r"\d[.,]?\d{0,8}[eE]\+\d+")
 
 
 @dataclass(frozen=True)
@@ -103,7 +101,7 @@ def _clock_beside(table: Table, column: int, candidates: Sequence[int]) -> Clock
     """Time 0 of a column of elapsed time, by another column that gives clock times."""
     for other in set(candidates) - {column}:
         reader, first = TimeReader(table, other), table.sample[0]
-        if _ROUNDED.fullmatch(first[other].strip()):
+        if is_rounded(first[other]):
             continue
         dates = [first[date] for date in table.find("date")[:1]]
         gap_s = reader.read([first[other]], dates) - TimeReader(table, column).read([first[column]])

@@ -4,34 +4,27 @@ import re
 from collections.abc import Sequence
 
 from osa.errors import InputError
-from osa.formats.names import Heading
-from osa.formats.tables.stamps import is_stamp
+from osa.formats.clock import HOUR_S
+from osa.formats.names import Heading, plain
+from osa.formats.tables.stamps import split_stamp
 
 # A column of times, and the column of their AM or PM.
 Pair = tuple[int, int]
 
-_HALF = re.compile(r"\s*[ap]\.? ?m\.?\s*", re.IGNORECASE)
-# A time from 13:00 on says its half itself.
-_OPEN_TIME = re.compile(
-    r"(?<![\d:+-])(0?\d|1[0-2]):\d\d(:\d\d([.,]\d+)?)?(?![\d:.,]| ?[ap]\.? ?m)", re.IGNORECASE
-)
+_HALF = re.compile(r"(?<![a-z])[ap]\.? ?m\b\.?", re.IGNORECASE)
+_TITLE = re.compile("(time|start|end)?(am(or)?pm|period|meridie[mn])?")
 
 
 def pair_halves(headings: Sequence[Heading], rows: Sequence[Sequence[str]]) -> list[Pair]:
     """`rows` are the first rows of data."""
-    columns = [[row[n] for row in rows if row[n].strip()] for n in range(len(headings))]
+    columns = [[row[n].strip() for row in rows if row[n].strip()] for n in range(len(headings))]
     # AM is also French for a mixed apnea.
-    halves = [
-        n
-        for n, cells in enumerate(columns)
-        if cells and headings[n].role != "type" and all(map(_HALF.fullmatch, cells))
-    ]
-    times = [
-        n
-        for n, cells in enumerate(columns)
-        if halves and headings[n].role != "duration" and any(map(_lacks_half, cells))
-    ]
-    if times and len(times) != len(halves):
+    halves = [n for n, cells in enumerate(columns) if headings[n].role != "type" and _halves(cells)]
+    timed = [n for n, heading in enumerate(headings) if heading.role not in ("duration", "date")]
+    times = [n for n in timed if halves and _lack_halves(columns[n])]
+    # Elsewhere, and under another title, they may be somebody's initials.
+    halves = [n for n in halves if n - 1 in times or _TITLE.fullmatch(plain(headings[n].title))]
+    if times and halves and len(times) != len(halves):
         raise InputError(
             f"AM or PM stands alone in column {halves[0] + 1}, and it is unclear to which times it "
             "belongs. Put it in each time's cell, or write the times from 0 to 24 hours"
@@ -40,12 +33,17 @@ def pair_halves(headings: Sequence[Heading], rows: Sequence[Sequence[str]]) -> l
 
 
 def join_halves(rows: Sequence[list[str]], pairs: Sequence[Pair]) -> None:
+    """A time whose half is missing becomes unreadable, as it could be 12 hours off."""
     for time, half in pairs:
         for row in rows:
-            if _HALF.fullmatch(row[half]):
-                row[time] = _OPEN_TIME.sub(rf"\g<0> {row[half].strip()}", row[time], count=1)
-                row[half] = ""
+            if any(map(str.isdigit, row[time])):
+                row[time], row[half] = f"{row[time]} {row[half].strip() or '?'}", ""
 
 
-def _lacks_half(cell: str) -> bool:
-    return bool(_OPEN_TIME.search(cell)) and is_stamp(cell)
+def _halves(cells: Sequence[str]) -> bool:
+    return sum(bool(_HALF.fullmatch(cell)) for cell in cells) >= max(1, len(cells) / 2)
+
+
+def _lack_halves(cells: Sequence[str]) -> bool:
+    stamps = [split_stamp(cell) for cell in cells if not _HALF.search(cell)]
+    return 0 < max((stamp.seconds for stamp in stamps if stamp), default=0) < 13 * HOUR_S

@@ -20,6 +20,7 @@ from osa.formats.text import is_another_script, open_text
 
 _HEAD_LINES = 300
 _BLOCK_ROWS = 2000
+_SAMPLE_ROWS = 200
 
 
 class Table:
@@ -43,7 +44,7 @@ class Table:
         self.numbers = NumberReader(self.layout.delimiter, mark)
         first = next(self.blocks(), Block(self.layout, 1, [])).rows
         self.numbers.learn(cell for row in first for cell in row)
-        self.sample = list(islice(filter(_is_typical, first), 200))
+        self.sample = list(islice(filter(_is_typical, first), _SAMPLE_ROWS))
         self.layout = replace(self.layout, halves=pair_halves(self.headings, self.sample))
         join_halves(self.sample, self.layout.halves)
 
@@ -76,6 +77,15 @@ class Table:
 
     def examples(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if row[column].strip()]
+
+    def sample_late_columns(self, most_rows: int) -> None:
+        """Add rows that fill titled columns which the first rows leave blank."""
+        late = [
+            n for n, heading in enumerate(self.headings) if heading.title and not self.examples(n)
+        ]
+        rows = islice((row for block in self.blocks() for row in block.rows), most_rows)
+        filling = (row for row in rows if any(row[n].strip() for n in late) and _is_typical(row))
+        self.sample += islice(filling, _SAMPLE_ROWS if late else 0)
 
     def title(self, column: int) -> str:
         title = self.headings[column].title

@@ -35,6 +35,7 @@ _SPREADSHEET_DAYS = (31_000, 60_000)
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _START_KEYS = ("starttime", "start", "recordingstart", "recordingstarttime", "startzeit")
 _DATE_KEYS = ("startdate", "recordingdate", "date", "datum")
+_ZONE_IN_TITLE = re.compile(r"(?:\b|_|time|stamp)(?:utc|gmt) ?(?:([+-])(1[0-4]|0?\d):?([0-5]\d)?)?")
 
 
 def stated_start(table: Table) -> Clock | None:
@@ -54,6 +55,11 @@ def is_elapsed(table: Table, column: int) -> bool:
     reader = TimeReader(table, column)
     reader.read(table.examples(column)[:5])
     return reader.is_numeric and reader.zero is None
+
+
+def is_rounded(cell: str) -> bool:
+    """Whether this is what a spreadsheet leaves of a Unix time."""
+    return bool(re.fullmatch(r"\d[.,]?\d{0,8}[eE]\+\d+", cell.strip()))
 
 
 class TimeReader:
@@ -77,7 +83,7 @@ class TimeReader:
         self._origin = 0.0
         self._first_dates: dict[DateOrder, datetime] = {}
         self._days: dict[str, float] = {}
-        self._zone_s: float | None = None
+        self._zone_s = _zone_in_title_s(heading.title)
 
     @property
     def counts_epochs(self) -> bool:
@@ -182,6 +188,15 @@ class TimeReader:
             )
         self._first_dates = {each: firsts[each] for each in near}
         return float(next(iter(near.values())))
+
+
+def _zone_in_title_s(title: str) -> float | None:
+    """As in `timestamp_utc` or `Time (GMT+1)`."""
+    found = _ZONE_IN_TITLE.search(title.lower())
+    if found is None or "local" in title.lower():
+        return None
+    hours, minutes = int(found[2] or 0), int(found[3] or 0)
+    return (hours * 3600.0 + minutes * 60) * (-1 if found[1] == "-" else 1)
 
 
 def _is_spelt_time(cell: str) -> bool:

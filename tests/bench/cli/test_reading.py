@@ -149,6 +149,22 @@ def test_notes_say_how_the_files_were_lined_up(cli, inputs, tmp_path):
     assert "were recovered" in json.loads((tmp_path / "found/result.json").read_text())["notes"][0]
 
 
+@pytest.mark.parametrize(
+    ("title", "at", "zones"),
+    [
+        ("Start (UTC)", "2025-07-14 21:10:00", ["Europe/Madrid"]),
+        ("Start (UTC)", "21:10:00", ["Europe/Madrid"]),
+        ("Start", "2025-07-14 21:10:00", ["reference=Europe/Madrid", "detected=UTC"]),
+    ],
+)
+def test_each_file_keeps_its_own_zone(cli, tmp_path, title, at, zones):
+    (tmp_path / "lab.csv").write_text("Start,Duration,Event\n2025-07-14 23:10:00,20,H\n")
+    (tmp_path / "app.csv").write_text(f"{title},Duration,Event\n{at},20,H\n")
+    flags = [f"--timezone={zone}" for zone in zones]
+    ran = cli("score", "--reference", "lab.csv", "--detected", "app.csv", "--json", *flags)
+    assert json.loads(ran.out)["tp"] == 1
+
+
 def test_audacity_labels_count_from_the_sound_and_edited_ones_are_kept(cli, inputs, tmp_path):
     files = ["--audio", inputs / "audio-plain.wav", "--spo2", inputs / "spo2-ring.csv"]
     words = [
@@ -167,5 +183,7 @@ def test_audacity_labels_count_from_the_sound_and_edited_ones_are_kept(cli, inpu
     assert (
         read_events(labels)[0].onset_s == read_events("found/oximetry.events.csv")[0].onset_s - 30
     )
-    labels.write_text(edited := labels.read_text() + "1\t2\tmine\n")
-    assert (cli(*words).status, labels.read_text()) == (2, edited)
+    moved = "".join(f"{e.onset_s + 12}\t{e.end_s + 12}\t{e.type}\n" for e in read_events(labels))
+    for edited in (labels.read_text() + "1\t2\tmine\n", moved):
+        labels.write_text(edited)
+        assert (cli(*words).status, labels.read_text()) == (2, edited)

@@ -225,3 +225,15 @@ def test_an_unscored_epoch_ends_the_stage_before_it(save):
 def test_columns_of_bare_numbers_are_not_taken_for_events(save):
     with pytest.raises(InputError, match="no header"):
         rows(save([f"{n},0.1,0.2,9.8" for n in range(9)]))
+
+
+def test_a_summary_below_the_events_is_left_out(save):
+    lines = ["Event,Start,Duration", "OA,40,20.5", "", "Event,Count,Mean length", "OA,1,20.5"]
+    with pytest.warns(InputWarning, match="left out the summary that begins on line 4"):
+        assert rows(save([*lines, lines[0], "H,1300,16"])) == TWO
+
+
+def test_columns_that_are_blank_for_hundreds_of_rows_still_count(save):
+    stages = [f"{30 * n},,Wake," for n in range(250)]
+    found = rows(save(["Start,Duration,Type,Subtype", *stages, "7510,20,Apnea,Central"]))
+    assert found[-1] == (7510, 20, "central_apnea")

@@ -70,3 +70,38 @@ def test_a_psg_export_without_rows_is_a_night_without_events(save, inputs):
     assert (file.rows, str(file.clock)) == ([], "23:56:00")
     with pytest.raises(InputError, match="no table was found"):
         read_events_file(save([*preamble, "Hypopnea: none scored"]))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Start,AM/PM,Duration,Event", "10:58:00,PM,20,OA", "11:58:00,PM,20,H", "Total,-,40,"],
+        ["Start,AM/PM,Duration,Event", "10.58.00,PM,20,OA", "11.58.00,PM,20,H"],
+        ["Start,Duration,Event,Scorer", "22:58:00,20,OA,AM", "23:58:00,20,H,AM"],
+        ["Start Time,10:58:00,PM", "Start,Duration,Event", "22:58:00,20,OA", "23:58:00,20,H"],
+    ],
+)
+def test_am_and_pm_are_told_from_what_stands_beside_them(save, lines):
+    assert spans(save(lines)) == [(0, 20), (3600, 20)]
+    assert str(read_events_file(save(lines)).clock) == "22:58:00"
+
+
+def test_a_time_whose_am_or_pm_is_missing_is_refused(save):
+    with pytest.raises(InputError, match="line 3: cannot read"):
+        spans(save(["Start,AM/PM,Duration,Event", "10:58:00,PM,20,OA", "11:58:00,,20,H"]))
+
+
+def test_clock_times_that_a_spreadsheet_rounded_do_not_pass_for_exact(save):
+    with pytest.raises(InputError, match="its times are rounded"):
+        spans(save(["start,duration,type", "1.74199E+12,20,H", "1.742E+12,25,H"]))
+    with pytest.warns(InputWarning, match="its times have no seconds"):
+        spans(save(["start,duration,type", "3/14/2025 23:58,20,H", "3/15/2025 0:03,18,OA"]))
+
+
+@pytest.mark.parametrize(
+    ("title", "zone"),
+    [("Start (UTC)", "+00:00"), ("timestamp_utc", "+00:00"), ("Time (GMT-3:30)", "-03:30")],
+)
+def test_a_zone_in_the_title_holds_for_the_times(save, title, zone):
+    file = read_events_file(save([f"{title},Duration,Event", "2025-03-14 22:10:00,20,H"]))
+    assert str(file.clock) == f"2025-03-14T22:10:00{zone}"
