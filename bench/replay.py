@@ -30,3 +30,11 @@ def run_command(
 def as_text(value: object) -> str:
     """As `--set` takes it."""
     return str(value) if isinstance(value, str | Path) else json.dumps(value, default=str)
+
+
+def from_text(value: object) -> object:
+    """Text that is JSON, such as `0.5` or `true`, as the value that it spells."""
+    try:
+        return json.loads(value, parse_constant=str) if isinstance(value, str) else value
+    except ValueError:
+        return value

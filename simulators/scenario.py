@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from osa.config.document import Document
+from osa.config.document import Document, key_by_key
 from osa.config.explanation import KeyedError
 from osa.errors import InputError
 from osa.formats.files import warn
@@ -56,12 +56,13 @@ def load_scenario(
     """A built-in scenario or a file. `overrides` maps dotted keys to values, or to YAML text."""
     path = locate("scenario", scenario)
     document = _extended(path, ())
-    for key, value in (overrides or {}).items():
+    overrides = key_by_key(overrides or {}, Settings)
+    for key, value in overrides.items():
         document = document.with_value(key, value)
     if "extends" in document.data:
         raise document.error(("extends",), "only a scenario file can extend another")
     loaded = Scenario(path.stem, _with_defaults(_replayed(_anchored(document, Path()))))
-    if loaded.resolve(0).events is not None and "subject.ahi" in (overrides or {}):
+    if loaded.resolve(0).events is not None and "subject.ahi" in overrides:
         warn(path.stem, "its events are scripted, so subject.ahi draws none. Set events=null too")
     return loaded
 

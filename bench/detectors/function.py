@@ -1,7 +1,6 @@
 """A Python function as a detector."""
 
 import inspect
-import json
 import pickle
 import sys
 from collections.abc import Callable, Mapping
@@ -21,6 +20,7 @@ from bench.detectors.process import run_process
 from bench.errors import DetectorError
 from bench.nights.channels import from_zero
 from bench.nights.spool import sealed
+from bench.replay import from_text
 from osa.detectors import MissingChannelError
 from osa.errors import InputError, suggest
 from osa.findings import Findings
@@ -121,12 +121,4 @@ def _arguments(
         if keys is not None and key not in keys:
             choices = suggest(key, keys) if keys else "The function takes none."
             raise InputError(f"detector {name}: unknown parameter '{key}'. {choices}")
-    return {key: _plain(value) for key, value in values.items()}
-
-
-def _plain(value: object) -> object:
-    """Text that is JSON, such as `0.5` or `true`, as the value that it spells."""
-    try:
-        return json.loads(value, parse_constant=str) if isinstance(value, str) else value
-    except ValueError:
-        return value
+    return {key: from_text(value) for key, value in values.items()}

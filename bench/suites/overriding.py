@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-from bench.detectors.choosing import (
-    is_parameter,
-)
+from bench.detectors.choosing import is_parameter
 from bench.suites.schema import Suite
-from osa.config.document import Document
+from osa.config.document import Document, key_by_key
 from osa.config.model import keys_of
+from simulators.schema import Settings
 
 # Their keys have dots of their own, so `--set grid.room.noise_dba=[30]` names one entry.
 _TABLES = ("grid", "set")
@@ -30,7 +29,7 @@ def overridden(
             document = Document(data, {**document.places, (head, rest): f"--set {key}={value}"})
         else:
             document = document.with_value(key, value)
-    return document, fixed
+    return document, key_by_key(fixed, Settings)
 
 
 def without_axes(suite: Suite, fixed: Mapping[str, object]) -> Suite:

@@ -16,7 +16,7 @@ from bench.detectors.choosing import (
     scenario_overrides,
     set_parameters,
 )
-from bench.replay import run_command
+from bench.replay import from_text, run_command
 from bench.scoring.limits import Limit, parse_limits
 from bench.suites.curves import curve_key
 from bench.suites.overriding import overridden, without_axes
@@ -166,6 +166,7 @@ class _Planner:
             if not (is_parameter(key) and key.split(".")[1] in replaced)
         }
         own = {key: self._anchored(key, v) for key, v in {**written, **point.values}.items()}
+        own |= {key: _with_typed_items(value) for key, value in own.items() if is_parameter(key)}
         return {**self.defaults, **own, **self.fixed}
 
     def _anchored(self, key: str, value: object) -> object:
@@ -185,3 +186,12 @@ class _Planner:
             key = message[6:].partition("=")[0]
             problem = message[message.find(f": {key.partition('.')[0]}") + 1 :].strip()
             raise InputError(f"{self._place(key)}: {problem}") from error
+
+
+def _with_typed_items(value: object) -> object:
+    """A suite's scalars are all text, and no schema converts those in a user's list or mapping."""
+    if isinstance(value, list):
+        return [from_text(_with_typed_items(item)) for item in value]
+    if isinstance(value, dict):
+        return {key: from_text(_with_typed_items(item)) for key, item in value.items()}
+    return value

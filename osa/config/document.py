@@ -64,6 +64,18 @@ class Document:
         return InputError(": ".join(part for part in (place, subject[:200], problem) if part))
 
 
+def key_by_key(overrides: Mapping[str, object], model: type[BaseModel]) -> dict[str, object]:
+    """With a section that is set whole as dotted keys, which leave its other keys alone."""
+    flat: dict[str, object] = {}
+    for name, value in overrides.items():
+        setting = keys_of(model).get(name.lower())
+        is_section = setting and model_in(setting.annotation) is setting.annotation
+        data = Document().with_value(name, value).data[name.lower()] if is_section else None
+        parts = {f"{name}.{k}": v for k, v in data.items()} if isinstance(data, dict) else None
+        flat |= {name: value} if parts is None else parts
+    return flat
+
+
 def _merged(base: Mapping[str, Any], top: Mapping[str, Any], model: type[BaseModel]) -> Any:
     merged = {**base, **top}
     for name, setting in keys_of(model).items():

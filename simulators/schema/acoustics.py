@@ -138,6 +138,8 @@ class Microphone(Section):
                 raise KeyedError((key,), "the frequencies must rise")
         if self.aac_kbit_s and self.rate_hz not in (8000, 16000, 22050, 32000, 44100, 48000):
             raise KeyedError(("rate_hz",), "AAC needs 8000, 16000, 22050, 32000, 44100 or 48000")
+        if self.rate_hz > 65535 and self.rate_hz % 10:
+            raise KeyedError(("rate_hz",), "above 65535, FLAC needs a multiple of 10")
         return self
 
 

@@ -43,6 +43,18 @@ def test_a_section_whose_keys_are_commented_out_keeps_its_parents(written):
     assert load_scenario(written(text)).resolve(1) == load_scenario("severe").resolve(1)
 
 
+def test_a_section_that_is_set_whole_keeps_its_other_keys():
+    microphone = (
+        load_scenario("bedside", overrides={"microphone": "{bits: 24}"}).resolve(0).microphone
+    )
+    assert (microphone.bits, microphone.distance_m) == (24, 0.6)
+
+
+def test_a_rate_that_flac_cannot_hold_is_refused():
+    with pytest.raises(InputError, match=r"rate_hz = 70001: .*multiple of 10"):
+        load_scenario("smoke", overrides={"microphone.rate_hz": 70001})
+
+
 def test_letter_case_spaces_and_decimal_commas_give_what_was_meant(written):
     text = "Duration: 1,5h\nroom:\n  noise_dba: 30,5\nevents: [{at: 60, type: Obstructive Apnea}]"
     settings = load_scenario(written(text)).resolve(1)

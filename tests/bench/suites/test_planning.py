@@ -5,6 +5,7 @@ import pytest
 import bench
 from bench.suites.planning import plan_suite
 from osa import InputError
+from osa.errors import InputWarning
 from simulators.catalogue import built_in
 
 
@@ -31,7 +32,8 @@ def test_seeds_variants_and_grid_multiply(suite):
 
 def test_named_nights_have_their_own_settings_and_seed(suite):
     nights = "nights: [{name: Ann, scenario: mild, seed: 9, set: {subject.ahi: 7}}]"
-    _, named = plan_suite(suite(nights, "set: {subject.ahi: 30, room.noise_dba: 33}")).tasks
+    with pytest.warns(InputWarning, match="quick: its events are scripted"):
+        _, named = plan_suite(suite(nights, "set: {subject.ahi: 30, room.noise_dba: 33}")).tasks
     settings = named.settings
     assert (named.label, named.seed, settings.subject.ahi, settings.room.noise_dba) == (
         "Ann",
@@ -116,3 +118,17 @@ def test_a_path_in_a_suite_is_relative_to_the_suite(write):
     path = write("lab/suite.yaml", "scenarios: healthy\nset: {replay: scored.csv, duration: 2min}")
     (task,) = plan_suite(path).tasks
     assert [event.at_s for event in task.settings.events] == [40]
+
+
+def test_setting_a_section_whole_leaves_its_axis_and_its_other_keys(suite):
+    path = suite("grid: {microphone.distance_m: [1, 3]}")
+    tasks = plan_suite(path, overrides={"microphone": "{bits: 24}"}).tasks
+    found = [task.settings.microphone for task in tasks]
+    assert [(m.distance_m, m.bits, m.rate_hz) for m in found] == [(1, 24, 8000), (3, 24, 8000)]
+
+
+def test_lists_and_mappings_reach_a_function_with_their_numbers(suite):
+    path = suite("set: {detectors.mine.band: [100, 1.5], detectors.mine.how: {fast: false}}")
+    (task,) = plan_suite(path, detectors={"mine": lambda recording, band, how: []}).tasks
+    assert task.detectors[0].parameters == {"band": [100, 1.5], "how": {"fast": False}}
+    assert "detectors.mine.band=[100, 1.5]" in shlex.split(task.command)
