@@ -8,16 +8,16 @@ from bench.detectors.base import Detector
 from bench.detectors.choosing import Choices, choose_detectors, scenario_overrides, set_parameters
 from bench.detectors.running import Conditions
 from bench.nights.opening import DEFAULT_SEED
-from bench.output import refuse_overwriting, staged_folder
+from bench.output import refuse_overwriting, replace_file, staged_folder
 from bench.progress import Progress, silent
 from bench.replay import run_command
 from bench.scoring.limits import parse_limits
 from bench.search import Counterexample, Trials, next_cause
+from bench.stamps import digest
 from osa.errors import InputError
 from osa.events import EVENT_TYPES
 
 DEFAULT_LIMITS = ("sensitivity >= 0.5", "ppv >= 0.5")
-_HEADER = "# Found by osa-bench falsify"
 
 
 def falsify(
@@ -87,10 +87,17 @@ def _write(
             )
             broken = (f"{name} breaks" for name in each.errors)
             comments = "\n".join([*map(str, each.failed), *broken, command]).splitlines()
-            lines = [f"{_HEADER}: {each.cause}", *(f"# {line}" for line in comments)]
-            (stage / each.file_name).write_text("\n".join([*lines, each.sketch.as_yaml()]), "utf-8")
+            lines = [f"# {line}" for line in (each.cause, *comments)]
+            text = "\n".join([*lines, each.sketch.as_yaml()])
+            replace_file(stage / each.file_name, f"{_heading(each.file_name, text)}\n{text}")
+
+
+def _heading(file_name: str, text: str) -> str:
+    return f"# Found by osa-bench falsify ({digest([file_name, text])})"
 
 
 def _earlier_files(folder: Path) -> list[str]:
+    """A scenario that was renamed or edited has become the user's."""
     files = (path for path in folder.glob("*.yaml") if path.is_file())
-    return [path.name for path in files if path.read_bytes().startswith(_HEADER.encode())]
+    parts = {path.name: path.read_text("utf-8", "replace").partition("\n") for path in files}
+    return [name for name, (first, _, text) in parts.items() if first == _heading(name, text)]

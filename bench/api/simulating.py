@@ -8,7 +8,9 @@ from bench.nights.folder import NIGHT_FILES, earlier_night_files, write_night
 from bench.nights.opening import draw_night
 from bench.output import staged_folder
 from bench.progress import Progress, silent
+from bench.results import RESULT_FILE, earlier_result_files
 from bench.scoring.truth import TruthSummary
+from osa.formats.files import warn
 
 
 def simulate(
@@ -30,4 +32,6 @@ def simulate(
         progress("night", 0)
         night = draw_night(scenario, seed, overrides)
         write_night(stage, night, stimulus=stimulus, threads=threads, progress=progress)
+    if earlier_result_files(Path(output)):
+        warn(Path(output, RESULT_FILE), "was there before, and is not the result of this night")
     return TruthSummary.of(night.truth)

@@ -82,7 +82,10 @@ class Manifest(Stored):
 
 
 def earlier_night_files(folder: Path) -> tuple[str, ...]:
-    return NIGHT_FILES if read_if_ours(folder / MANIFEST_FILE) else ()
+    manifest = read_if_ours(folder / MANIFEST_FILE)
+    if not manifest:
+        return ()
+    return tuple(name for name in NIGHT_FILES if name != STIMULUS_FILE or manifest.get("stimulus"))
 
 
 def write_night(

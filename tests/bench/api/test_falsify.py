@@ -48,6 +48,20 @@ def test_the_command_writes_a_replay_command_that_fails(cli, tmp_path):
     assert "sensitivity >= 0.5 FAILS" in replayed.out
 
 
+def test_scenarios_that_were_renamed_or_edited_outlive_the_next_search(tmp_path):
+    def search(*without):
+        options = {"causes": 1, "min_events": 1, "without": without, "jobs": 1}
+        bench.falsify(lambda _: [], limits="sensitivity > 0", output=tmp_path, **options)
+        return sorted(path.stem for path in tmp_path.iterdir())
+
+    assert search() == ["obstructive-apnea"]
+    (tmp_path / "copy.yaml").write_text((tmp_path / "obstructive-apnea.yaml").read_text())
+    assert search("obstructive_apnea") == ["copy", "hypopnea"]
+    with (tmp_path / "hypopnea.yaml").open("a") as file:
+        file.write("# seen on a patient too\n")
+    assert search() == ["copy", "hypopnea", "obstructive-apnea"]
+
+
 def test_a_limit_that_holds_is_exit_0(cli, tmp_path):
     words = ["--detector", "oximetry", "--limit", "ppv >= 0", "--tries", 3, "--min-events", 1]
     finished = cli("falsify", *words)
