@@ -79,6 +79,9 @@ def counterparts(detectors: Sequence[str], baseline: Baseline, path: Path) -> di
 def compare(
     result: SuiteResult, name: str, baseline: Baseline, against: str, tolerance: Tolerance
 ) -> Comparison:
+    if baseline.figures[against].get("sensitivity") is None and tolerance.ahi_error is None:
+        # Without true events, only the AHI shows more false alarms.
+        tolerance = tolerance.model_copy(update={"ahi_error": 0.0})
     figures = [
         FigureChange(
             metric=metric,

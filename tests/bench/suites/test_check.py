@@ -55,6 +55,13 @@ def test_a_loss_within_the_tolerance_passes(check):
     assert not check("tolerance: {sensitivity: 0.33, f1: null}", skip=1).passed
 
 
+def test_false_alarms_fail_a_suite_without_true_events(check):
+    healthy = "set: {events: []}"
+    check(healthy, update=True, skip=3)
+    assert check(healthy, skip=3).passed
+    assert not check(healthy, skip=3, invent=True).passed
+
+
 def test_an_improvement_passes(check):
     check(update=True, skip=1, invent=True)
     outcome = check()
