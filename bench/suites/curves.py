@@ -36,15 +36,18 @@ class CurvePoint(Record):
     ppv: Estimate
     ahi_error: Estimate
 
+    @property
+    def is_judged(self) -> bool:
+        """Not where there was nothing to find, and nothing was found."""
+        return self.sensitivity.value is not None or self.ppv.value is not None
+
     def weaker(self, side: int | None = None) -> float:
         """The lower of Se and PPV: their values, or one side of their intervals."""
-
-        def figure(estimate: Estimate) -> float:
-            if estimate.interval and side is not None:
-                return estimate.interval[side]
-            return estimate.value or 0
-
-        return min(figure(self.sensitivity), figure(self.ppv))
+        return min(
+            each.interval[side] if each.interval and side is not None else each.value
+            for each in (self.sensitivity, self.ppv)
+            if each.value is not None
+        )
 
 
 class Edge(Record):
@@ -100,7 +103,8 @@ def curves_of(
     curves = []
     for others, along in grouped.items():
         points = [_point(at, along[at], _TYPES[wanted.events]) for at in sorted(along)]
-        first, last = _longest_run(points, wanted.at_least) or (0, -1)
+        judged = [point for point in points if point.is_judged]
+        first, last = _longest_run(judged, wanted.at_least) or (0, -1)
         curves.append(
             Curve(
                 detector=detector,
@@ -109,8 +113,8 @@ def curves_of(
                 events=wanted.events,
                 at_least=wanted.at_least,
                 met=last >= first,
-                lower=_edge(points[: last + 1][::-1], wanted.at_least),
-                upper=_edge(points[first:], wanted.at_least),
+                lower=_edge(judged[: last + 1][::-1], wanted.at_least),
+                upper=_edge(judged[first:], wanted.at_least),
                 points=points,
             )
         )

@@ -35,6 +35,7 @@ def in_words(curve: Curve) -> str:
     if all(point.sensitivity.value is None for point in curve.points):
         kind = "" if curve.events == "all" else f"{curve.events} "
         return f"{subject}: no limit can be given, as no {kind}events were scored."
+    curve = curve.model_copy(update={"points": [p for p in curve.points if p.is_judged]})
     figures, level = f"{figures_of(curve)} and PPV", f"{100 * curve.at_least:g} %"
     along = "" if curve.key in _PLAIN_KEYS else f" for {curve.key}"
     span = f"from {curve.points[0].at:g} to {_amount(curve, curve.points[-1].at)}"

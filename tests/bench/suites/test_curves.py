@@ -39,6 +39,17 @@ def test_the_limit_is_interpolated_and_its_interval_reaches_to_values_that_were_
     assert found.points[2].ahi_error.value == -10
 
 
+def test_a_point_with_nothing_to_find_is_no_limit():
+    nights = [
+        ({"subject.ahi": ahi}, ScoredNight(TruthSummary.of(truth), score, 0))
+        for ahi, truth in {0.0: Truth(3600), 20.0: TRUTH}.items()
+        for score in [score_findings(truth, Findings(truth.events))]
+    ]
+    (found,) = curves_of("mine", nights, "subject.ahi", CurveSettings())
+    assert (found.met, found.lower, found.upper) == (True, None, None)
+    assert "at worst 100 %" in in_words(found)
+
+
 def test_a_key_on_which_more_is_better_gets_a_lower_limit():
     found = curve({10.0: [8, 12], 20.0: [20, 20]}, key="breathing.level_dba")
     assert "for breathing.level_dba from 16 dBA (95 % interval 10 to 20 dBA)" in in_words(found)
