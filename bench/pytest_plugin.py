@@ -1,13 +1,14 @@
-"""Fixtures for users' own tests. pytest loads this in every project, so it imports little."""
+"""Fixtures for users' own tests.
+
+pytest loads this in every project, where `bench` may name something else. So it is also installed
+as `pytest_osa_bench`, and imports nothing of ours until a fixture is used.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
-
-import bench
-from bench.errors import DetectorError
 
 if TYPE_CHECKING:
     from bench.results import Result
@@ -22,13 +23,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.fixture
 def osa_run() -> Callable[..., "Result"]:
-    """`bench.run`, except that a detector that breaks fails the test."""
+    """`bench.run`, except that a detector that breaks or a limit that fails also fails the test."""
+    import bench
+    from bench.errors import DetectorError
 
     def run(source: str | Path, **options: Any) -> "Result":
         __tracebackhide__ = True
         result = bench.run(source, **options)
-        if result.errors:
-            pytest.fail(str(DetectorError.of(result.errors)), pytrace=False)
+        if not result.passed:
+            lines = [*map(str, result.limits), str(DetectorError.of(result.errors))]
+            pytest.fail("\n".join(lines), pytrace=False)
         return result
 
     return run
@@ -37,13 +41,14 @@ def osa_run() -> Callable[..., "Result"]:
 @pytest.fixture
 def osa_check(request: pytest.FixtureRequest) -> Callable[..., "Check"]:
     """`bench.check`, failing the test on a regression. `baseline` is relative to the test file."""
+    import bench
+    from bench.errors import DetectorError
+    from bench.report.check import check_lines
+    from osa.errors import InputError
 
     def check(suite: str | Path, *, baseline: str | Path, **options: Any) -> "Check":
         __tracebackhide__ = True
-        from bench.report.check import check_lines
-        from osa.errors import InputError
-
-        update = request.config.getoption("--osa-update")
+        update = options.pop("update", False) or request.config.getoption("--osa-update")
         try:
             outcome = bench.check(
                 suite, baseline=request.path.parent / baseline, update=update, **options

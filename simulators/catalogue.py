@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Literal
 
-import scenarios
 from osa.errors import InputError, suggest
 
 Kind = Literal["scenario", "suite", "rig"]
@@ -12,7 +11,8 @@ _FOLDERS = {"scenario": ".", "suite": "suites", "rig": "rigs"}
 
 
 def built_in(kind: Kind) -> dict[str, Path]:
-    folder = Path(scenarios.__file__).parent / _FOLDERS[kind]
+    # Not imported, as a user's own scenarios.py would take its place.
+    folder = Path(__file__).parents[1] / "scenarios" / _FOLDERS[kind]
     return {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: path.stem)}
 
 

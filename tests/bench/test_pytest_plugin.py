@@ -13,6 +13,9 @@ USERS_TESTS = """
 
     def test_a_crash(osa_run):
         osa_run(os.environ["NIGHT"], detectors=lambda recording: 1 / 0)
+
+    def test_a_limit(osa_run):
+        osa_run(os.environ["NIGHT"], detectors=lambda recording: [], limits="sensitivity > 0")
 """
 
 
@@ -26,7 +29,15 @@ def test_the_fixtures_in_a_users_project(write, smoke_night, monkeypatch):
 
     monkeypatch.setenv("NIGHT", str(smoke_night))
     written = pytest("--osa-update", skip=0)
-    assert "1 failed, 1 passed" in written
+    assert "2 failed, 1 passed" in written
+    assert "sensitivity > 0 FAILS" in written
     assert "detector 'lambda' raised ZeroDivisionError" in written
     assert (folder / "base.json").is_file()
     assert "newly missed: obstructive_apnea at 0:00:4" in pytest("-k", "regression", skip=1)
+
+
+def test_a_project_with_a_bench_of_its_own_still_runs_its_tests(write):
+    folder = write("project/bench.py", "SPEED = 3").parent
+    write("project/test_mine.py", "import bench\ndef test_speed():\n    assert bench.SPEED == 3")
+    finished = subprocess.run([sys.executable, "-m", "pytest"], cwd=folder, capture_output=True)
+    assert b"1 passed" in finished.stdout
