@@ -130,15 +130,22 @@ def _import_module(name: str) -> ModuleType:
 
 
 def _watch_opened_files() -> set[str]:
+    """Those that are missing too, and folders that are searched, since a new file may count."""
     opened: set[str] = set()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
         reading = event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR)
-        if reading and not isinstance(arguments[0], int):
-            opened.add(os.fsdecode(arguments[0]))
+        searching = event in ("os.listdir", "os.scandir") and not _is_importing()
+        if (reading or searching) and not isinstance(arguments[0], int):
+            opened.add(os.fsdecode(arguments[0] or "."))
 
     sys.addaudithook(note)
     return opened
+
+
+def _is_importing() -> bool:
+    """Whether it is an import that set off the audit hook."""
+    return "importlib" in sys._getframe(2).f_code.co_filename
 
 
 def _users_files(opened: set[str], module: str, workplace: Path) -> frozenset[Path]:
@@ -152,5 +159,5 @@ def _users_files(opened: set[str], module: str, workplace: Path) -> frozenset[Pa
         path
         for path in paths
         if path in own or not (in_library(path) or any(map(path.is_relative_to, elsewhere)))
-        if path.is_file() and path.parent.name != "__pycache__"
+        if not path.is_char_device() and path.parent.name != "__pycache__"
     )

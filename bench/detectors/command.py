@@ -14,8 +14,9 @@ from bench.detectors.base import Offer
 from bench.detectors.failures import with_output
 from bench.detectors.findings import as_findings
 from bench.detectors.process import run_process
-from bench.detectors.sources import program_files
+from bench.detectors.sources import is_script, program_files
 from bench.errors import DetectorError
+from bench.replay import as_text
 from osa.errors import InputError, InputWarning
 from osa.events import Span
 from osa.findings import Findings
@@ -50,14 +51,14 @@ class Command:
             )
         if shutil.which(words[0]) is None:
             raise InputError(f"{spec}: '{words[0]}' is not a program that can be run")
-        script = next((word for word in words[1:] if os.path.isfile(word)), words[0])  # noqa: PTH113
+        script = next(filter(is_script, words), words[0])
         return Command(Path(script).stem, spec, words, Path.cwd())
 
     def with_parameters(self, values: Mapping[str, object]) -> "Command":
         for key in values:
             if key in ("night", "out") or key not in _PLACEHOLDER.findall(self.spec):
                 raise InputError(f"detector {self.name}: its command has no parameter {{{key}}}")
-        texts = {key: str(value) for key, value in values.items()}
+        texts = {key: as_text(value) for key, value in values.items()}
         return replace(self, parameters={**self.parameters, **texts})
 
     def find(self, offer: Offer) -> Findings:

@@ -26,6 +26,11 @@ def with_output(problem: str, output: str) -> str:
     return "\n".join([problem, *(f"  | {line}" for line in lines)])
 
 
+def writable(value: object) -> str:
+    """A file name that is not UTF-8 leaves characters in a text that no file can hold."""
+    return str(value).encode("utf-8", "backslashreplace").decode()
+
+
 def in_library(path: Path) -> bool:
     """Whether a file is part of Python or of an installed package."""
     folders = (sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib"))

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from bench.detectors.failures import writable
 from bench.errors import DetectorError
 from osa.errors import suggest
 from osa.events import (
@@ -41,7 +42,7 @@ def as_findings(returned: Any, recorded: Span) -> Findings:
         as_findings(rows, recorded),
         measures={str(name): _measure(name, value) for name, value in returned.measures.items()},
         traces={str(name): _trace(name, value) for name, value in returned.traces.items()},
-        notes=[str(note) for note in notes],
+        notes=[writable(note) for note in notes],
     )
 
 
@@ -58,7 +59,9 @@ def _as_event(item: Any) -> Event:
     try:
         onset_s, duration_s, kind = _cells(item)
         details = item.details if isinstance(item, Event) else {}
-        plain = {str(k): float(v) if isinstance(v, Real) else str(v) for k, v in details.items()}
+        plain = {
+            str(k): float(v) if isinstance(v, Real) else writable(v) for k, v in details.items()
+        }
         return Event(float(onset_s), float(duration_s), "_".join(str(kind).lower().split()), plain)
     except (TypeError, ValueError, KeyError) as error:
         raise DetectorError(f"returned {reprlib.repr(item)} as an event; {_EXPECTED}") from error

@@ -11,6 +11,7 @@ from pydantic_core import to_jsonable_python
 from bench.cores import release_memory
 from bench.detectors.base import Detector, Offer
 from bench.detectors.built_in import SOUNDS_ONLY
+from bench.detectors.failures import writable
 from bench.errors import DetectorError
 from bench.progress import Progress, silent
 from bench.scoring.night import (
@@ -94,7 +95,7 @@ def _attempt(detector: Detector, offer: Offer, outcomes: Outcomes, *, optional: 
     try:
         outcomes.findings[detector.name] = detector.find(offer)
     except DetectorError as error:
-        outcomes.errors[detector.name] = str(error)
+        outcomes.errors[detector.name] = writable(error)
     except MissingChannelError as error:
         if not optional:
             raise

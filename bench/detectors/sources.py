@@ -14,14 +14,30 @@ _MOST_FILES = 5000
 
 
 def program_files(words: Sequence[str], cwd: Path) -> set[Path]:
-    """The files that a command names, their like beside them, and the code that they may call."""
+    """What a command names, the like of its files beside them, and the code that they may call."""
     program = shutil.which(words[0]) or words[0]
-    paths = (cwd / word for word in (program, *(word.rpartition("=")[2] for word in words[1:])))
+    paths = [cwd / word for word in (program, *(word.rpartition("=")[2] for word in words[1:]))]
     named = [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 (never raises)
     alike = (other for path in named if path.suffix for other in _alike(path))
     folders = {cwd, *(path.parent for path in named if path.suffix.lower() in _SUFFIXES)}
     nearby = (path for folder in folders for path in islice(_files_under(folder), _MOST_FILES))
-    return {*named, *alike, *filter(_is_code, nearby)}
+    inside = (path for folder in paths if _is_of_data(folder, cwd) for path in _contents(folder))
+    return {*named, *alike, *filter(_is_code, nearby), *inside}
+
+
+def is_script(word: str) -> bool:
+    return Path(word).suffix.lower() in (*_CODE.split(), ".jar") and os.path.isfile(word)  # noqa: PTH113
+
+
+def _is_of_data(path: Path, cwd: Path) -> bool:
+    """The current folder and those above it also hold the results, which change all the time."""
+    return os.path.isdir(path) and not cwd.resolve().is_relative_to(path.resolve())  # noqa: PTH112
+
+
+def _contents(top: Path) -> set[Path]:
+    """With the folders, whose times show a new file."""
+    files = list(islice(_files_under(top), _MOST_FILES))
+    return {top, *files, *(file.parent for file in files)}
 
 
 def _alike(path: Path) -> Iterator[Path]:

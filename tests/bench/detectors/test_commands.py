@@ -7,6 +7,7 @@ import pytest
 
 import bench
 from bench.detectors.choosing import choose_detectors
+from bench.detectors.sources import program_files
 from osa import InputError
 
 PYTHON = shlex.quote(sys.executable)
@@ -84,3 +85,16 @@ def test_names_are_safe_and_distinct():
     assert [detector.name for detector in chosen] == ["lambda", "lambda-2", "entropy", "loud"]
     with pytest.raises(InputError, match="use letters"):
         choose_detectors({"../x": "entropy"})
+
+
+def test_a_command_is_named_after_its_script_and_not_its_settings(write):
+    settings, script = write("settings.yaml", ""), write("mine.py", "")
+    commands = [f"cmd:sh {settings} {{out}}", f"cmd:sh {settings} {script} {{out}}"]
+    assert [detector.name for detector in choose_detectors(commands)] == ["sh", "mine"]
+
+
+def test_a_folder_on_the_command_line_counts_among_its_files(write):
+    weights, work = write("models/deep/weights.dat", ""), write("work/notes.txt", "").parent
+    files = program_files(["sh", "../models", "."], work)
+    assert {weights, weights.parent} <= {file.resolve() for file in files}
+    assert work / "notes.txt" not in files

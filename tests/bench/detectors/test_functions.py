@@ -173,3 +173,11 @@ def test_a_function_cannot_spoil_the_recording_for_the_next(smoke_night):
         return []
 
     assert bench.run(smoke_night, detectors=[spoil, "oximetry"]).detectors["oximetry"].tp == 2
+
+
+def test_an_error_that_is_not_unicode_is_still_written(smoke_night, tmp_path):
+    def broken(recording):
+        raise ValueError(b"mod\xe8le".decode(errors="surrogateescape"))
+
+    bench.run(smoke_night, detectors=broken, output=tmp_path / "out")
+    assert r"mod\udce8le" in bench.Result.read(tmp_path / "out/result.json").errors["broken"]

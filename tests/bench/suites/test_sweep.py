@@ -125,6 +125,32 @@ def test_a_change_to_a_file_that_the_detector_reads_is_seen(suite, write, tmp_pa
     assert (found, len(ran)) == ([1, 1, 0], 2)
 
 
+@pytest.mark.parametrize(
+    "choice", ["max(glob.glob('models/*'))", "'models/2' if can_open('models/2') else 'models/1'"]
+)
+def test_a_new_file_that_the_detector_looks_for_is_seen(suite, write, ran, monkeypatch, choice):
+    code = f"""
+        import glob
+        def can_open(name):
+            try:
+                return open(name)
+            except OSError:
+                return False
+        def find(recording):
+            return [(float(open({choice}).read()), 25)]
+    """
+    monkeypatch.chdir(write("mine.py", code).parent)
+    write("models/1", "40")
+    path, found = suite(), []
+    for is_new in (False, False, True):
+        if is_new:
+            write("models/2", "215")
+        time.sleep(0.05)
+        result = bench.sweep(path, output="out", detectors="mine.py:find", jobs=1)
+        found.append(result.detectors["find"].tp)
+    assert (found, len(ran)) == ([1, 1, 0], 2)
+
+
 def test_a_change_to_code_that_a_program_calls_is_seen(suite, write, tmp_path, ran, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = "import sys\nopen(sys.argv[1], 'w').write('onset,duration,type\\n{},25,apnea')"
