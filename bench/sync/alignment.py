@@ -14,7 +14,7 @@ from bench.sync.lock import COARSE_DRIFTS, MATCHED, acquire
 from bench.sync.pair import WINDOW_S, Pair, pieces_of
 from bench.sync.resampling import at_rate, retimed
 from bench.sync.result import Gap, Sync
-from bench.sync.stimulus import MARK_S, Stimulus
+from bench.sync.stimulus import Stimulus
 from bench.sync.tracking import Tracker
 from osa import intervals
 from osa.events import Event, Span
@@ -49,7 +49,8 @@ def align(stimulus: Stimulus, recorded: Audio) -> Alignment:
     pair = Pair.of(stimulus, replace(recorded, start_s=0.0))
     clock, direct_s = _track(pair)
     gaps = _gaps(find_dropouts(pair, clock), stimulus.night)
-    if intervals.total_s(gap.span for gap in gaps) > stimulus.night_s - 1:
+    recorded_s = stimulus.night_s - intervals.total_s(gap.span for gap in gaps)
+    if recorded_s < 1:
         raise RigError(f"none of the night is in the recording: {gaps[0].reason if gaps else ''}")
     sync = Sync(
         offset_s=round(clock.stretches[0].offset_s + direct_s, 5),
@@ -63,7 +64,7 @@ def align(stimulus: Stimulus, recorded: Audio) -> Alignment:
     def night_s_at(heard_s: float) -> float:
         return clock.played_at(heard_s - direct_s, clock.stretches[-1]) - stimulus.lead_in_s
 
-    return Alignment(audio, sync, clock.error_s, night_s_at, _notes(clock))
+    return Alignment(audio, sync, clock.error_s, night_s_at, _notes(clock, recorded_s))
 
 
 def check_opening(stimulus: Stimulus, recorded: Audio) -> None:
@@ -83,10 +84,9 @@ def _require_sound(heard_db: Signal) -> None:
         raise RigError(SILENT)
 
 
-def _notes(clock: Clock) -> list[str]:
+def _notes(clock: Clock, recorded_s: float) -> list[str]:
     heard = sum(not anchor.window.is_mark for anchor in clock.anchors)
-    begins, ends = clock.anchors[0].time_s, clock.anchors[-1].time_s
-    if heard >= BARELY_HEARD * (ends - begins - 2 * MARK_S) / WINDOW_S:
+    if heard >= BARELY_HEARD * recorded_s / WINDOW_S:
         return []
     return [
         "The sync marks were heard, but hardly any of the night's own sounds, so a dropout could "
@@ -122,14 +122,19 @@ def _has_other_marks(pair: Pair, clock: Clock) -> bool:
 
 
 def _gaps(dropouts: Sequence[Event], night: Span) -> list[Gap]:
-    """In night time. Dropouts that touch are one gap, with the first reason that was found."""
+    """In night time. Dropouts that touch are one gap, with the reason that explains most of it."""
     return [
         Gap.over(
             Span(span.onset_s - night.onset_s, span.duration_s),
-            next(dropout.type for dropout in dropouts if dropout.overlap_s(span) > 0),
+            _reason(span, dropouts),
         )
         for span in intervals.intersect([night], dropouts)
     ]
+
+
+def _reason(gap: Span, dropouts: Sequence[Event]) -> str:
+    """The first that covers half of it, as the later ones are vaguer. Or else the longest."""
+    return max(dropouts, key=lambda each: min(each.overlap_s(gap), gap.duration_s / 2)).type
 
 
 def _night_audio(stimulus: Stimulus, recorded: Audio, clock: Clock, direct_s: float) -> Audio:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 from scipy import fft
-from scipy.ndimage import convolve1d
+from scipy.ndimage import convolve1d, maximum_filter1d
 
 from osa.events import Span
 from osa.recording import Audio, Floats, Samples, Spectra
@@ -77,6 +77,8 @@ def _whitened(samples: Samples, size: int, exponent: float) -> Spectra:
     edges = np.round(edges_hz * size / RATE_HZ).astype(int)
     widths = np.diff(edges)
     levels = np.add.reduceat(np.abs(spectrum[: edges[-1]]), edges[:-1]) / widths
+    # Or the fringe of a loud band, alone in the empty one beside it, becomes a deafening tone.
+    levels = maximum_filter1d(levels, 3)
     top = levels.max() + 1e-20
     gains = np.repeat((levels / top + 1e-3) ** -exponent / top, widths).astype(np.float32)
     whitened: Spectra = spectrum * np.pad(gains, (edges[0], len(spectrum) - edges[-1]))

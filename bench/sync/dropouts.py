@@ -57,9 +57,12 @@ def _silences(pair: Pair, clock: Clock) -> Iterator[Event]:
     usual_db = np.quantile(sounding, 0.25) if len(sounding) else 0.0
     silent = levels < max(DIGITAL_SILENCE_DB, usual_db - UNDER_USUAL_DB)
     anchors = _of_the_night(clock.anchors)
+    # If none of the night got through, a muted microphone is likelier than a gate.
+    typical_db = float(np.median([window.level_db for window in pair.windows]))
     for quiet in intervals.from_mask(silent, FRAMES_HZ):
         span = Span.between(*(_played_at(t, clock) for t in (quiet.onset_s, quiet.end_s)))
-        if sustained_db(pair.played_db, span) >= _audible_db(_nearby(anchors, span)):
+        audible_db = _audible_db(_nearby(anchors, span)) if anchors else typical_db
+        if sustained_db(pair.played_db, span) >= audible_db:
             yield Span(span.onset_s - 0.05, span.duration_s + 0.1).named("the recording is silent")
 
 
@@ -106,8 +109,6 @@ def _missing(
 
 def _audible_db(heard: Sequence[Anchor]) -> float:
     """A level of the stimulus that is known to get through."""
-    if not heard:
-        return np.inf
     quiet_db, usual_db = np.quantile([anchor.window.level_db for anchor in heard], [0.15, 0.5])
     return float(max(quiet_db, usual_db - STILL_AUDIBLE_DB))
 

@@ -3,6 +3,8 @@ import pytest
 
 from bench.errors import RigError
 from bench.sync.alignment import NotHeardError, align, check_opening
+from bench.sync.lock import MATCHED, acquire
+from bench.sync.pair import Pair
 from bench.sync.stimulus import LEAD_IN_S, make_stimulus
 from osa.recording import Audio
 from tests.bench.sync import rooms
@@ -52,6 +54,15 @@ def test_the_aligned_audio_is_the_night_alone_whatever_the_polarity(stimulus):
     assert alignment.audio.span.duration_s == NIGHT_S
     assert likeness(stimulus, alignment, 0, NIGHT_S) < -0.97
     assert alignment.notes == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_marks_of_a_perfect_copy_stand_far_above_chance(seed):
+    stimulus = rooms.stimulus_of(4, seed)
+    copy = np.pad(rooms.samples_of(stimulus.audio), (RATE_HZ + 1, 0))
+    _, anchor = acquire(Pair.of(stimulus, Audio.from_array(copy, RATE_HZ)))
+    assert anchor.window.is_mark
+    assert anchor.strength > 4 * MATCHED
 
 
 def test_the_marks_alone_suffice_when_the_breathing_is_drowned(stimulus):
@@ -147,6 +158,25 @@ def test_another_night_is_refused_even_if_it_shares_sounds(stimulus):
 def test_a_dead_microphone_is_a_rig_error(stimulus, frames):
     with pytest.raises(RigError, match="muted"):
         aligned(stimulus, np.zeros(frames))
+
+
+@pytest.mark.parametrize("end_s", [60, NIGHT_S + 8])
+def test_a_microphone_that_is_muted_after_the_mark_is_a_rig_error(stimulus, end_s):
+    samples = recorded(stimulus)[: frame(end_s)]
+    samples[frame(-1) : frame(NIGHT_S + 1)] = 0
+    with pytest.raises(RigError, match=r"none of the night.*silent"):
+        aligned(stimulus, samples)
+
+
+def test_a_gap_is_named_after_what_caused_most_of_it(stimulus):
+    samples = recorded(stimulus)[: frame(95)]
+    samples[frame(48) :] = 0
+    assert_one_gap(aligned(stimulus, samples), 48, NIGHT_S, "silent")
+
+
+def test_a_drowned_night_is_pointed_out_with_only_one_mark(stimulus):
+    alignment = aligned(stimulus, recorded(stimulus, noise_db=28)[: frame(90)])
+    assert "hardly any" in alignment.notes[0]
 
 
 def test_a_recording_of_the_lead_in_alone_has_nothing_to_score(stimulus):
