@@ -28,6 +28,8 @@ TRIAL_S = 3.0
 STANDBY_S = 1e6
 # A desaturation outlasts a gap as short as this.
 HARMLESS_GAP_S = 10.0
+# Ring oximeters give no reading for this long between any two.
+NO_GAP_S = 3.0
 
 
 class OximeterInstrument:
@@ -50,8 +52,9 @@ class OximeterInstrument:
             ]
             self._worker = Worker(self._run, Timeline(0, lead_in_s=STANDBY_S))
             stack.callback(self._worker.halt)
-            self._await_echo()
+            # Some protocols send nothing until a host starts them.
             self._announce(setup)
+            self._await_echo()
             self._stack = stack.pop_all()
 
     def start(self, timeline: Timeline) -> None:
@@ -66,9 +69,10 @@ class OximeterInstrument:
             with suppress(RigError):
                 self._input.write(self._protocol.requests.stop)
         delays_s = self._reader.delays_s(self._finger.spo2)
+        gaps = [s for s in self._silences() if s.duration_s > NO_GAP_S or s.end_s >= self._night_s]
         return Contribution(
             recording=Recording() if self._input is None else self._reader.recording(),
-            lost={"spo2": _with_causes([*self._silences(), *([failure.rest] if failure else [])])},
+            lost={"spo2": _with_causes([*gaps, *([failure.rest] if failure else [])])},
             timing_error_s=max([self._emulators[0].lateness_s, *delays_s]),
             notes=[f"Oximeter: {note}." for note in (failure, *self._remarks()) if note],
         )
@@ -100,8 +104,8 @@ class OximeterInstrument:
             if time.monotonic() > deadline:
                 raise RigError(
                     f"oximeter: no {self._section.protocol} frame that was sent to "
-                    f"{self._outputs[-1].name} came back on {self._input.name}. Check the cable, "
-                    "or leave out 'read_port' to send only"
+                    f"{self._outputs[-1].name} came back on {self._input.name}. Check the cable "
+                    "and that the host has started it, or leave out 'read_port' to send only"
                 )
             time.sleep(TICK_S)
 

@@ -79,6 +79,13 @@ def test_a_scripted_disconnect_keeps_what_came_before(play, setup):
 
 
 @pytest.mark.hardware
+def test_a_second_without_data_is_noted_and_costs_no_event(play, setup):
+    result = play(Oximeter(faults={"disconnects": [{"at": 0.8, "duration": 1.4}]}), setup)
+    assert result.lost["spo2"] == []
+    assert "no data for 1s" in result.notes[-1]
+
+
+@pytest.mark.hardware
 def test_a_long_gap_takes_the_events_whose_desaturations_it_may_hide(setup, terminal):
     section = Oximeter(port=terminal.name, faults={"disconnects": [{"at": 100}]})
     with closing(section.open(replace(setup, night_s=200))) as oximeter:
@@ -101,6 +108,14 @@ def test_a_reader_that_stalls_does_not_hang_the_run(play, setup, terminal):
 
 def _without_blocking(path, flags):
     return os.open(path, flags | os.O_NONBLOCK | os.O_NOCTTY)
+
+
+def test_the_host_is_asked_for_before_its_frames_are_awaited(setup, said, terminal, monkeypatch):
+    monkeypatch.setattr("bench.devices.oximeters.instrument.TRIAL_S", 0.1)
+    ports = {"port": terminal.name, "read_port": terminal.name}
+    with pytest.raises(RigError, match="host has started it"):
+        Oximeter(protocol="contec-v7", wait_for_host=True, **ports).open(setup)
+    assert "Connect the host" in said[0]
 
 
 def test_a_loop_that_is_not_wired_is_refused_before_the_night(setup, terminal, monkeypatch):
