@@ -89,7 +89,7 @@ def load_rig(name_or_path: str | Path) -> tuple[str, Rig]:
     path = locate("rig", name_or_path)
     if not (text := read_text(path).strip()):
         raise InputError(f"{path}: is empty")
-    if text.startswith("{") and '"format_version"' in text:
+    if text.startswith("{") and '"measured"' in text:
         return path.stem, Rig(profile=Profile.read(path))
     document = Document.read(path)
     # A section with nothing under it takes every default.

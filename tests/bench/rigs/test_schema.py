@@ -23,7 +23,7 @@ def test_only_the_software_rig_carries_nothing(name):
         ("app: {package: a.b, activity: .A, events: /e, labels: {x: banana}}", "app.labels"),
         ("", "is empty"),
         ("format_version: 2\nnovelty:", "line 1.*upgrade"),
-        ('{"format_version": 1,}', "not valid JSON"),
+        ('{"format_version": 1, "measured": {},}', "not valid JSON"),
         ("profile: gone.json", "line 1.*gone.json"),
         ("speaker:\n  latency: 1h", "line 2.*at most 3 seconds"),
     ],
@@ -33,3 +33,8 @@ def test_a_mistake_is_named(tmp_path, text, message):
     path.write_text(text)
     with pytest.raises(InputError, match=message):
         load_rig(path)
+
+
+def test_a_rig_written_as_json_is_no_profile(tmp_path):
+    (tmp_path / "rig.yaml").write_text('{"format_version": 1, "speaker": {"device": "pulse"}}')
+    assert load_rig(tmp_path / "rig.yaml")[1].speaker.device == "pulse"
