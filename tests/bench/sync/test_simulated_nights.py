@@ -66,7 +66,7 @@ def test_a_whole_night_with_a_dropout():
     began_s = time.process_time()
     alignment = align(stimulus, Audio(source, drifting.frames, RATE_HZ))
     print(alignment.sync, f"{time.process_time() - began_s:.0f} s of CPU")
-    assert alignment.sync.offset_s == pytest.approx(4, abs=0.01)
+    assert alignment.sync.offset_s == pytest.approx(4 * 1.0003, abs=0.001)
     assert alignment.sync.drift_ppm == pytest.approx(300, abs=2)
     (gap,) = alignment.sync.gaps
     assert gap.onset_s < 20000 / 1.0003 - 14 < gap.span.end_s
