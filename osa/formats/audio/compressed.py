@@ -18,6 +18,7 @@ from osa.errors import InputError
 from osa.events import Span
 from osa.formats import limits
 from osa.formats.audio.channels import check_layout, to_mono
+from osa.formats.audio.wave import is_understated
 from osa.formats.files import warn
 from osa.recording import Audio, Samples
 
@@ -54,6 +55,9 @@ class _Spool:
 
 def decode(path: Path, channel: int | None) -> Audio:
     options = {"format_whitelist": _CONTAINERS}
+    if is_understated(path):
+        warn(path, "unfinished: its header is wrong, and it was read to its real end")
+        options["ignore_length"] = "1"
     try:
         with av.open(f"file:{path}", container_options=options, metadata_errors="replace") as file:
             return _decode(file, path, channel)

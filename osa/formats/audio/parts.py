@@ -17,6 +17,7 @@ _SIGNATURE = re.compile(
 )
 # A number longer than this is a date or a time, which leaves no way to tell a missing part.
 _COUNTER_DIGITS = 5
+_DATE_OR_TIME = re.compile(r"(?<!\d)\d{1,4}([-_.: ])\d\d\1(\d\d){1,2}(?!\d)")
 
 
 def find_parts(paths: Sequence[PathLike]) -> list[Path]:
@@ -79,11 +80,19 @@ def _check_follows(earlier: Path, later: Path) -> None:
             f"{earlier} and {later} are not numbered parts of one recording. "
             "Name one file, or the parts with a pattern such as 'night-*.wav'"
         )
-    is_counter = before[:-1] == after[:-1] and len(str(after[-1])) <= _COUNTER_DIGITS
-    if not is_counter:
+    index, *others = (n for n, number in enumerate(after) if number != before[n])
+    if others or not _is_counter(later.stem, index):
         raise FileError(
             f"{earlier} and {later} differ by a date or time, so sound may be missing between "
             "them. If they follow without a break, rename them with the numbers 1, 2, 3"
         )
-    if after[-1] != before[-1] + 1:
-        raise FileError(f"part {before[-1] + 1} is missing between {earlier} and {later}")
+    if after[index] != before[index] + 1:
+        raise FileError(f"part {before[index] + 1} is missing between {earlier} and {later}")
+
+
+def _is_counter(name: str, index: int) -> bool:
+    """Whether a name's number at `index` can be told from a part of a date or a time."""
+    number = list(re.finditer(r"[0-9]+", name))[index]
+    is_dated = any(number.start() in range(*date.span()) for date in _DATE_OR_TIME.finditer(name))
+    leads_another = re.match(r"\D[0-9]", name[number.end() :])
+    return not (is_dated or leads_another) and len(number[0].lstrip("0")) <= _COUNTER_DIGITS

@@ -61,6 +61,15 @@ def recover(path: Path, file: soundfile.SoundFile, channel: int | None) -> Audio
     return Audio(source, frames, file.samplerate)
 
 
+def is_understated(path: Path) -> bool:
+    """For a WAV in a coding that FFmpeg has to decode."""
+    with path.open("rb") as stream:
+        start, declared_bytes = _find_data(stream) or (0, _UNKNOWN_SIZE)
+        if declared_bytes >= _UNKNOWN_SIZE:
+            return False
+        return _data_bytes(stream, start, declared_bytes, declared_bytes) > declared_bytes
+
+
 def _find_data(stream: BinaryIO) -> tuple[int, int] | None:
     """Where the samples start, and how many bytes of them the header declares."""
     if stream.read(12)[:4] not in (b"RIFF", b"RF64", b"BW64"):

@@ -49,8 +49,10 @@ def read_events_file(path: PathLike, options: ReadOptions = AS_WRITTEN) -> Event
 def read_annotations(file: EdfFile, options: ReadOptions) -> EventsFile:
     """A position or stage that is a mere mark lasts until the next."""
     rows = [replace(row, duration_s=row.duration_s or math.nan) for row in file.annotations]
+    # Without signals, the records are mere room for the annotations.
+    duration_s = file.duration_s if file.labels else None
     with blaming(file.name):
-        found = understand(EventsFile(rows, file.clock, file.duration_s or None), options)
+        found = understand(EventsFile(rows, file.clock, duration_s or None), options)
     if file.is_resmed and intervals.of_type(found.rows, *RESPIRATORY_TYPES):
         warn(
             file.name,

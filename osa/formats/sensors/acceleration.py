@@ -24,13 +24,17 @@ def in_bench_terms(motion: Signal, unit: str | None, options: ReadOptions) -> Si
     values = motion.values
     values[np.isnan(values).any(axis=1)] = np.nan
     values *= _scale(values, unit, options)
-    # Programs write zeros until the sensor first answers, and after it stops.
-    values[~values.any(axis=1)] = np.nan
+    blank_zeros(values)
     if options.phone is not None:
         turn = orientation(options.phone)
         for block in np.array_split(values, 1 + len(values) // 2**18):
             block[:] = block @ turn.T
     return motion
+
+
+def blank_zeros(values: Floats) -> None:
+    """Programs write zeros until the sensor first answers, and after it stops."""
+    values[~values.any(axis=1)] = np.nan
 
 
 def orientation(phone: str) -> Floats:

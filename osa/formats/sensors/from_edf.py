@@ -42,6 +42,7 @@ def label_of(file: EdfFile, role: str, options: ReadOptions) -> str | None:
             raise InputError(f"has no signal {quoted(chosen)}. {suggest(chosen, _listed(file))}")
         return found[0]
     found = [label for label in file.labels if _role(label) == role]
+    found.sort(key=lambda label: plain(label) not in ("spo2", "sao2"))
     if len(found) > 1 and role != "pulse":
         others = ", ".join(map(quoted, found[1:]))
         warn(file.name, f"read {quoted(found[0])}, not {others}. Choose with --column {role}=LABEL")

@@ -17,6 +17,8 @@ from osa.formats.sensors.series import Series, read_series
 from osa.formats.tables.table import Table
 from osa.recording import Recording, Samples, Signal
 
+_OTHER_SENSORS_UNIT = re.compile(r"[(\[](rad|deg|°|[uµμ]T)")
+
 
 def has_sensors(table: Table) -> bool:
     return bool(axis_columns(table) or _with_psg_columns(table).find("spo2"))
@@ -30,7 +32,7 @@ def read_table(table: Table, kinds: Kinds) -> Channels:
     if not axes and not oximeter:
         if "spo2" in kinds:
             raise table.lacks("SpO2" if len(kinds) == 1 else "SpO2 or acceleration", "spo2")
-        raise table.lacks("acceleration", next(axis for axis in "xyz" if not table.find(axis)))
+        raise table.lacks("acceleration", next((a for a in "xyz" if not table.find(a)), "x"))
     gravity = _gravity_columns(table) if axes else []
     series = _from_its_start(read_series(table, [*axes, *oximeter, *gravity]), table.source.name)
     if gravity:
@@ -52,7 +54,10 @@ def axis_columns(table: Table) -> list[int]:
         title, unit = plain(table.headings[column].title), table.headings[column].unit
         return title.startswith(("lin", "user")), not title.startswith(("gf", "total")), not unit
 
-    found = [table.find(axis) for axis in "xyz"]
+    def is_acceleration(column: int) -> bool:
+        return not _OTHER_SENSORS_UNIT.search(table.headings[column].title)
+
+    found = [list(filter(is_acceleration, table.find(axis))) for axis in "xyz"]
     return [min(columns, key=rank) for columns in found] if all(found) else []
 
 
@@ -91,6 +96,9 @@ def motion_signal(series: Series, name: str) -> Signal:
     is_blank = np.isnan(series.values).all(axis=1)
     if is_blank.any() and not is_blank.all():
         series = replace(series, times_s=series.times_s[~is_blank], values=series.values[~is_blank])
+    if series.values.any():
+        # Before they are interpolated into their neighbours.
+        acceleration.blank_zeros(series.values)
     return to_signal(
         series,
         name,
@@ -131,8 +139,9 @@ def _has_readings(table: Table, column: int) -> bool:
 
 
 def _is_qualified(table: Table, column: int) -> bool:
-    """As are `O2 (L/min)` and `SpO2 (alarm limit)`."""
-    return bool(re.search(r"[(\[](?!\s*%)", table.headings[column].title))
+    """As are a bare `O2`, `O2 (L/min)` and `SpO2 (alarm limit)`."""
+    title = table.headings[column].title
+    return plain(title) == "o2" or bool(re.search(r"[(\[](?!\s*%)", title))
 
 
 def _pulse_beside(table: Table, spo2: int, pulses: Sequence[int]) -> list[int]:

@@ -1,5 +1,6 @@
 """Telling what a file of sensor data is, and handing it to its reader."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -54,10 +55,13 @@ def _from_edf(file: EdfFile, kinds: Kinds, options: ReadOptions) -> Channels:
 def _from_file(file: Path, kinds: Kinds, options: ReadOptions) -> Channels:
     """One table of an unpacked export is read with the help of those beside it."""
     table, name = Table(Source.at(file), options), file.name.lower()
-    if "acceleration" in kinds and name in sensor_logger.NAMES and _is_sensor_logger(table):
-        wanted = {name, sensor_logger.METADATA}
-        beside = [other for other in file.parent.iterdir() if other.name.lower() in wanted]
-        return sensor_logger.read_export({f.name.lower(): Source.at(f) for f in beside}, options)
+    if "acceleration" in kinds and _is_sensor_logger(table):
+        beside = (f for f in file.parent.iterdir() if f.name.lower() == sensor_logger.METADATA)
+        files = {other.name.lower(): Source.at(other) for other in beside}
+        if name in sensor_logger.NAMES:
+            return sensor_logger.read_export({**files, name: table.source}, options)
+        if files and {each.title for each in table.headings} <= sensor_logger.TITLES:
+            return sensor_logger.read_export({**files, sensor_logger.TOTAL: table.source}, options)
     time_file = file.parent / "meta" / "time.csv"
     return _from_table(table, Source.at(time_file) if time_file.is_file() else None, kinds)
 
@@ -73,6 +77,8 @@ def _from_table(table: Table, time_file: Source | None, kinds: Kinds) -> Channel
 
 
 def _from_export(members: Members, kinds: Kinds, options: ReadOptions) -> Channels:
+    # A sensor that the phone lacks leaves a file without rows.
+    members = {path: each for path, each in members.items() if not _is_bare(path, each)} or members
     folders = {path.parent for path in members if path.name in sensor_logger.NAMES}
     is_phyphox = any(path.match("meta/time.csv") for path in members)
     if len(folders) == 1 and "acceleration" in kinds and not is_phyphox:
@@ -84,6 +90,10 @@ def _from_export(members: Members, kinds: Kinds, options: ReadOptions) -> Channe
     path, table = _only_table(members, kinds, options)
     with blaming(table.source.name):
         return _from_table(table, members.get(path.parent / "meta" / "time.csv"), kinds)
+
+
+def _is_bare(path: PurePosixPath, source: Source) -> bool:
+    return path.name in sensor_logger.NAMES and not re.search(rb"\d", source.head(1000))
 
 
 def _only_table(

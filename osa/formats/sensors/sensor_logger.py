@@ -23,6 +23,7 @@ from osa.recording import Recording
 TOTAL, LINEAR, GRAVITY = "totalacceleration.csv", "accelerometer.csv", "gravity.csv"
 UNCALIBRATED, METADATA = "accelerometeruncalibrated.csv", "metadata.csv"
 NAMES = (TOTAL, LINEAR, GRAVITY, UNCALIBRATED)
+TITLES = frozenset({"time", "seconds_elapsed", "x", "y", "z"})
 
 
 def read_export(files: Mapping[str, Source], options: ReadOptions) -> Channels:

@@ -13,6 +13,7 @@ from osa.formats import limits
 from osa.formats.clock import DAY_S, Clock
 from osa.formats.files import quoted
 from osa.formats.names import plain
+from osa.formats.tables import habits
 from osa.formats.tables.numbers import LARGEST, is_number
 from osa.formats.tables.stamps import (
     DateOrder,
@@ -35,7 +36,6 @@ _SPREADSHEET_DAYS = (31_000, 60_000)
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _START_KEYS = ("starttime", "start", "recordingstart", "recordingstarttime", "startzeit")
 _DATE_KEYS = ("startdate", "recordingdate", "date", "datum")
-_ZONE_IN_TITLE = re.compile(r"(?:\b|_|time|stamp)(?:utc|gmt) ?(?:([+-])(1[0-4]|0?\d):?([0-5]\d)?)?")
 
 
 def stated_start(table: Table) -> Clock | None:
@@ -76,6 +76,7 @@ class TimeReader:
         self.is_numeric = sum(map(_is_spelt_time, examples)) <= len(examples) / 2
         self.unit = "epochs" if heading.role == "epoch" else heading.unit or table.options.time_unit
         self.lacks_hours = False
+        self._counts_ms = not self.is_numeric and habits.counts_milliseconds(table.examples(column))
         says_elapsed = re.search("elapsed|relative|offset", plain(heading.title))
         self.kind = "elapsed" if is_length or says_elapsed else table.options.times
         self.zero: Clock | None = None
@@ -83,7 +84,7 @@ class TimeReader:
         self._origin = 0.0
         self._first_dates: dict[DateOrder, datetime] = {}
         self._days: dict[str, float] = {}
-        self._zone_s = _zone_in_title_s(heading.title)
+        self._zone_s = habits.zone_in_title_s(heading.title)
 
     @property
     def counts_epochs(self) -> bool:
@@ -98,6 +99,8 @@ class TimeReader:
         """NaN where a cell holds no time. `dates` are for cells that have none of their own."""
         if self.is_numeric:
             return self._numbers(cells)
+        if self._counts_ms:
+            cells = list(map(habits.with_decimal_seconds, cells))
         stamps = [split_stamp(cell) for cell in cells]
         seconds = [
             self._seconds(stamp, stamp.date or date.strip()) if stamp else np.nan
@@ -188,15 +191,6 @@ class TimeReader:
             )
         self._first_dates = {each: firsts[each] for each in near}
         return float(next(iter(near.values())))
-
-
-def _zone_in_title_s(title: str) -> float | None:
-    """As in `timestamp_utc` or `Time (GMT+1)`."""
-    found = _ZONE_IN_TITLE.search(title.lower())
-    if found is None or "local" in title.lower():
-        return None
-    hours, minutes = int(found[2] or 0), int(found[3] or 0)
-    return (hours * 3600.0 + minutes * 60) * (-1 if found[1] == "-" else 1)
 
 
 def _is_spelt_time(cell: str) -> bool:

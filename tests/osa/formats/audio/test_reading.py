@@ -167,11 +167,30 @@ def test_numbered_parts_join_in_the_order_of_their_numbers(tmp_path):
         (["n1.wav", "n3.wav"], "part 2 is missing"),
         (["n1.wav", "other2.wav"], "not numbered parts"),
         (["20250304_2300.wav", "20250305_0000.wav"], "differ by a date or time"),
+        (["n_2025-03-04.wav", "n_2025-03-05.wav"], "differ by a date or time"),
+        (["2025-03-04 22.00.wav", "2025-03-04 23.00.wav"], "differ by a date or time"),
     ],
 )
 def test_files_that_may_not_follow_each_other_are_not_joined(tmp_path, names, message):
     with pytest.raises(InputError, match=message):
         read_audio([wav(tmp_path / name) for name in names])
+
+
+@pytest.mark.parametrize("name", ["part {} of 2.wav", "0{}_night_16k.wav", "2025-03-04-0{}.wav"])
+def test_the_number_of_a_part_may_stand_beside_others(tmp_path, name):
+    parts = [wav(tmp_path / name.format(number)) for number in (1, 2)]
+    assert read_audio(parts).frames == 2 * len(RAMP)
+
+
+def test_a_dictaphones_wav_with_a_stale_size_is_read_to_its_end(tmp_path):
+    path = tmp_path / "night.wav"
+    soundfile.write(path, np.tile(RAMP, 4), 8000, "IMA_ADPCM")
+    whole, data = read_audio(path).frames, bytearray(path.read_bytes())
+    at = data.index(b"data") + 4
+    data[at : at + 4] = (1024).to_bytes(4, "little")
+    path.write_bytes(data)
+    with pytest.warns(InputWarning, match="unfinished"):
+        assert read_audio(path).frames == whole
 
 
 def test_what_holds_no_sound_is_explained(tmp_path, inputs, save):

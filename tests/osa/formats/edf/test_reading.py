@@ -4,12 +4,14 @@ from datetime import date, time
 
 import edfio
 import numpy as np
+import pyedflib
 import pytest
 
 from osa import Event, InputError, Span
 from osa.errors import InputWarning
 from osa.formats.edf import read_signals
 from osa.formats.events import read_events
+from osa.formats.events.reading import read_events_file
 from osa.formats.options import ReadOptions
 from osa.formats.sensors import read_acceleration, read_sensors
 from osa.formats.summary import summarise
@@ -119,3 +121,17 @@ def test_a_damaged_annotation_costs_neither_the_others_nor_the_signals(save):
     with pytest.warns(InputWarning, match="left out 1 damaged annotation"):
         summary = summarise(path)
     assert (summary["rows_span_s"], summary["channels"][0]["median"]) == ([2.5, 12.5], 92)
+
+
+def test_a_signal_called_just_spo2_goes_before_its_relatives(save):
+    path = save(edf(signal("SpO2 PI", [5, 5]), signal("SpO2", [96, 95])))
+    with pytest.warns(InputWarning, match="read 'SpO2', not"):
+        assert read_spo2(path).values.tolist() == [96, 95]
+
+
+def test_the_records_of_a_file_of_annotations_are_not_its_length(tmp_path):
+    with pyedflib.EdfWriter(str(tmp_path / "a.edf"), 0, pyedflib.FILETYPE_EDFPLUS) as writer:
+        writer.writeAnnotation(0, -1, "Supine")
+        writer.writeAnnotation(300, 20, "Hypopnea")
+    file = read_events_file(tmp_path / "a.edf")
+    assert (file.duration_s, file.rows[0].duration_s) == (None, 320)

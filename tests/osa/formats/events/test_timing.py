@@ -100,7 +100,13 @@ def test_clock_times_that_a_spreadsheet_rounded_do_not_pass_for_exact(save):
 
 @pytest.mark.parametrize(
     ("title", "zone"),
-    [("Start (UTC)", "+00:00"), ("timestamp_utc", "+00:00"), ("Time (GMT-3:30)", "-03:30")],
+    [
+        ("Start (UTC)", "+00:00"),
+        ("timestamp_utc", "+00:00"),
+        ("Time (GMT-3:30)", "-03:30"),
+        ("Time (UTC + 5.5)", "+05:30"),
+        ("Time (UTC\u22125)", "-05:00"),
+    ],
 )
 def test_a_zone_in_the_title_holds_for_the_times(save, title, zone):
     file = read_events_file(save([f"{title},Duration,Event", "2025-03-14 22:10:00,20,H"]))

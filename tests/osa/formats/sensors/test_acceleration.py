@@ -177,3 +177,45 @@ def test_the_rows_of_several_sensors_are_not_mixed(save):
     rows = [f"Gravity,{n},0,0,9.8\nGyroscope,{n},0,0,0\nTotal,{n},0,0,9.8" for n in range(9)]
     with pytest.raises(InputError, match="several sensors, such as 'Gravity' and 'Gyroscope'"):
         read_acceleration(save(["sensor,time,x,y,z", *rows]))
+
+
+def test_a_row_of_zeros_is_not_blended_into_its_neighbours(save):
+    values = breathing(TIMES_S["jitter"])
+    values[400] = 0
+    z = read_acceleration(save(table(TIMES_S["jitter"], values))).values[:, 2]
+    assert 0 < np.isnan(z).sum() <= 3
+    assert np.nanmin(z) == pytest.approx(9.75)
+
+
+@pytest.mark.parametrize("width", [1, 3, 4])
+def test_milliseconds_after_a_colon_may_have_any_padding(save, width):
+    times = [f"23:56:{n // 100:02}:{n % 100 * 10:0{width}}" for n in range(800)]
+    motion = read_acceleration(save(table(times, breathing(EVEN_S))))
+    np.testing.assert_allclose(motion.values, breathing(EVEN_S), atol=1e-4)
+
+
+def test_a_renamed_table_of_sensor_logger_still_takes_its_signs_from_beside_it(save):
+    path = save(table(EVEN_S, -breathing(EVEN_S), "seconds_elapsed,x,y,z"), "e/night.csv")
+    save(["standardisation,platform", "false,ios"], "e/Metadata.csv")
+    assert read_acceleration(path).values[0, 2] == 9.75
+
+
+def test_a_sensor_without_rows_gives_way_to_the_others(save):
+    header = "seconds_elapsed,x,y,z"
+    save([header], "e/TotalAcceleration.csv")
+    save(["platform", "android"], "e/Metadata.csv")
+    save(table(EVEN_S, 0.01 * breathing(EVEN_S), header), "e/Accelerometer.csv")
+    folder = save(table(EVEN_S, 0.99 * breathing(EVEN_S), header), "e/Gravity.csv").parent
+    np.testing.assert_allclose(read_acceleration(folder).values, breathing(EVEN_S), atol=1e-4)
+
+
+def test_other_sensors_are_known_by_their_units(tmp_path):
+    members = {
+        f"{name}.csv": table(EVEN_S, values, f"Time (s),X ({unit}),Y ({unit}),Z ({unit})")
+        for name, unit, values in [
+            ("Accelerometer", "m/s^2", breathing(EVEN_S)),
+            ("Gyroscope", "rad/s", 0 * breathing(EVEN_S)),
+            ("Magnetometer", "µT", 5 * breathing(EVEN_S)),
+        ]
+    }
+    assert read_acceleration(zipped(tmp_path / "a.zip", members)).values[0, 2] == 9.75

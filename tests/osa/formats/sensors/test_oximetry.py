@@ -174,3 +174,9 @@ def test_a_ring_timed_in_bare_minutes_is_not_read_as_15_hz(save):
 def test_a_steady_reading_in_bare_seconds_may_come_at_15_hz(save):
     path = save(["time,spo2", *(f"{n / 15:.4f},{96 - n // 60}" for n in range(300))])
     assert read_spo2(path).rate_hz == 15
+
+
+def test_a_bare_o2_gives_way_to_spo2(save):
+    with pytest.warns(InputWarning, match="read SpO2 from 'SpO2'"):
+        spo2 = read_spo2(save(["Time (s),O2,SpO2", "0,2,96", "1,2,95"]))
+    assert spo2.values.tolist() == [96, 95]
