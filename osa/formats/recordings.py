@@ -7,6 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from osa import intervals
+from osa.dsp.flat import flat_sound
+from osa.durations import format_duration
 from osa.events import Span
 from osa.formats.alignment import align, apart, signed
 from osa.formats.audio import read_audio
@@ -76,7 +79,12 @@ def _oximetry(path: PathLike, options: ReadOptions) -> Channels:
 def _sound(paths: Sequence[PathLike], options: ReadOptions) -> Channels:
     if len(paths) == 1 and (following := next_part(Path(paths[0]))):
         warn(paths[0], f"if {following.name} continues it, give --audio once for each part")
-    return Channels(Recording(audio=read_audio(paths, channel=options.audio_channel)))
+    audio = read_audio(paths, channel=options.audio_channel)
+    if dead := intervals.subtract(flat_sound(audio), audio.gaps):
+        length = format_duration(round(intervals.total_s(dead)))
+        warn(paths[0], f"left out {length} of digital silence, as from a muted microphone")
+    gaps = tuple(intervals.merge([*audio.gaps, *dead]))
+    return Channels(Recording(audio=replace(audio, gaps=gaps)))
 
 
 def _warn_of_a_late_start(role: str, recording: Recording) -> None:

@@ -8,6 +8,7 @@ from osa.detectors.accelerometer.posture import Posture, PostureParameters
 from osa.detectors.accelerometer.tilt import Tilt, TiltParameters, rotation_degrees
 from osa.detectors.guide import Guide, GuideParameters
 from osa.detectors.positional import Positional
+from osa.dsp.flat import flat_readings
 from osa.events import Event, Span
 from osa.findings import Findings
 from osa.recording import Recording, Signal
@@ -25,7 +26,8 @@ def detect(recording: Recording, parameters: Parameters, *, threads: int = 1) ->
         raise MissingChannelError("accelerometer", "acceleration")
     posture = Posture.of(recording.acceleration, parameters.posture)
     guide = Guide.of(recording, parameters.spo2)
-    still = intervals.subtract(posture.recorded, posture.artifacts)
+    frozen = flat_readings(recording.acceleration)
+    still = intervals.subtract(posture.recorded, [*posture.artifacts, *frozen])
     tilt = Tilt.of(posture.acceleration, still, parameters)
     measured = intervals.subtract([tilt.amplitude.span], tilt.amplitude.gaps)
     judged = intervals.subtract(measured, guide.blind)

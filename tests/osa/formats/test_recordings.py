@@ -2,9 +2,11 @@ import shutil
 import time
 from datetime import UTC
 
+import numpy as np
 import pytest
+import soundfile
 
-from osa import InputError
+from osa import InputError, Span
 from osa.errors import InputWarning
 from osa.formats.options import ReadOptions, by_role, timezone_named
 from osa.formats.recordings import ROLES, assemble
@@ -75,3 +77,11 @@ def test_times_that_begin_long_after_0_are_pointed_out_beside_another_file(input
     with pytest.warns(InputWarning, match="--offset accel=-300.000s"):
         assert read(**files).recording.acceleration.start_s == 300
     assert read({"accel": ReadOptions(offset_s=-300)}, **files).recording.acceleration.start_s == 0
+
+
+def test_a_muted_microphone_is_a_gap_and_a_gated_apnea_is_not(tmp_path):
+    samples = np.random.default_rng(0).uniform(-0.1, 0.1, 700_000)
+    samples[50_000:170_000] = samples[310_000:555_000] = 0
+    soundfile.write(tmp_path / "night.wav", samples, 1000)
+    with pytest.warns(InputWarning, match="left out 4min5s of digital silence"):
+        assert read(audio=[tmp_path / "night.wav"]).recording.audio.gaps == (Span(310, 245),)

@@ -102,6 +102,12 @@ def test_a_frozen_or_empty_sensor_is_excluded(reading):
     assert findings.measures["tilt_degrees"] is None
 
 
+def test_a_sensor_that_freezes_midway_is_excluded_from_there(make):
+    chest = make.chest(500, [], rate_hz=25)
+    chest.values[25 * 200 :] = chest.values[25 * 200]
+    assert edges(detect(chest).excluded) == pytest.approx([200, 500], abs=1)
+
+
 def test_a_rate_too_low_for_breathing_is_refused(make):
     with pytest.raises(InputError, match="1 Hz is too slow"):
         detect(make.chest(100, rate_hz=1))
