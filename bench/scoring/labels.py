@@ -1,6 +1,8 @@
 """How well a detector names things: event types, positions, routes and sounds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
 
 from bench.scoring.counts import Agreement, Classification, Counts
 from bench.scoring.matching import Matching, match, overlapping_pairs
@@ -36,11 +38,12 @@ def score_positions(truth: Truth, positions: Sequence[Event]) -> Agreement | Non
     """Agreement by the second."""
     true = [
         piece.named(position.type)
-        for position in truth.positions
+        for position in _without_overlaps(truth.positions)
         for piece in intervals.subtract([position], truth.excluded)
     ]
     if not true or not positions:
         return None
+    positions = _without_overlaps(positions)
     pairs = ((true[i], positions[j]) for i, j in overlapping_pairs(true, positions))
     labelled = ((real.type, given.type, real.overlap_s(given)) for real, given in pairs)
     return Agreement.of(labelled, intervals.total_s(true))
@@ -73,6 +76,16 @@ def score_sounds(
 def sound_class(kind: str) -> tuple[str, ...]:
     """The true sounds that a detected one may stand for."""
     return _SOUND_CLASSES.get(kind, (kind,))
+
+
+def _without_overlaps(positions: Sequence[Event]) -> list[Event]:
+    """Each lasts until the next begins, so that sliding windows count no second twice."""
+    ordered = intervals.in_order(positions)
+    limits_s = [*(position.onset_s for position in ordered[1:]), inf]
+    return [
+        replace(position, duration_s=min(position.duration_s, limit_s - position.onset_s))
+        for position, limit_s in zip(ordered, limits_s, strict=False)
+    ]
 
 
 def _whole_windows(route: Event) -> list[Event]:

@@ -170,10 +170,11 @@ def _index_roc(nights: Sequence[ScoredNight]) -> Roc | None:
 
 def _positional(nights: Sequence[ScoredNight], rule: str) -> Classification | None:
     """Over the nights that are positional or not in truth. No verdict is a negative one."""
+    if not any(night.score.positional for night in nights):
+        return None
     verdicts = [
-        (true, bool(getattr(night.score.positional, rule)))
+        (true, bool(getattr(night.score.positional, rule, None)))
         for night in nights
-        if night.score.positional
-        and (true := getattr(night.truth.positional, rule, None)) is not None
+        if (true := getattr(night.truth.positional, rule, None)) is not None
     ]
     return Classification.from_verdicts(verdicts) if verdicts else None

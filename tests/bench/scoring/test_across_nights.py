@@ -88,3 +88,10 @@ def test_positional_verdicts_are_scored_against_the_truth():
     ]
     verdicts = pool(nights).positional_by_cartwright
     assert (verdicts.tp, verdicts.fp, verdicts.fn, verdicts.tn) == (1, 1, 0, 0)
+
+
+def test_a_night_on_which_no_position_was_given_has_the_verdict_no():
+    truth = hour(20, positions=[Event(0, 1800, "supine"), Event(1800, 1800, "left")])
+    nights = [scored(truth, Findings(truth.events, positions=p)) for p in (truth.positions, [])]
+    assert pool(nights).positional_by_cartwright.sensitivity == 0.5
+    assert pool(nights[1:]).positional_by_cartwright is None

@@ -96,3 +96,9 @@ def test_the_truth_lists_scripted_events_that_fell_short():
     short = Event(50, 12, "shortfall", {"reason": "no desaturation"})
     summary = TruthSummary.of(Truth(600, unscored=[short, Event(9, 3, "sigh")]))
     assert [(s.onset_s, s.reason) for s in summary.shortfalls] == [(50, "no desaturation")]
+
+
+def test_positions_in_sliding_windows_count_each_second_once():
+    truth = Truth(200, positions=[Event(0, 200, "supine")])
+    given = [*(Event(at_s, 30, "supine") for at_s in range(0, 100, 10)), Event(100, 100, "left")]
+    assert score_findings(truth, Findings(positions=given)).position_agreement == 0.5
