@@ -7,8 +7,9 @@ from typing import Any
 from osa import aasm, intervals
 from osa.errors import InputError
 from osa.events import EVENT_TYPES, POSITIONS, RESPIRATORY_TYPES, STAGES, Event
-from osa.formats.events import read_events
+from osa.formats.events.pairing import read_one_night
 from osa.formats.files import warn
+from osa.formats.options import AS_WRITTEN
 from simulators.schema.script import SHORTEST_GAP_S
 
 _AFTER_LAST_S = 60.0
@@ -16,7 +17,7 @@ _AFTER_LAST_S = 60.0
 
 def script_from(path: Path) -> dict[str, Any]:
     """Scenario keys for the file's events, positions and stages, and a duration that holds them."""
-    rows = intervals.in_order(row for row in read_events(path) if row.onset_s >= 0)
+    rows = intervals.in_order(row for row in _read(path) if row.onset_s >= 0)
     events = intervals.of_type(rows, *RESPIRATORY_TYPES)
     if not events:
         raise InputError(f"{path}: it has no apneas or hypopneas to replay")
@@ -27,6 +28,17 @@ def script_from(path: Path) -> dict[str, Any]:
         "stages": _changes(intervals.of_type(rows, *STAGES)),
     }
     return {key: value for key, value in script.items() if value}
+
+
+def _read(path: Path) -> Sequence[Event]:
+    try:
+        return read_one_night(path, AS_WRITTEN).rows
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        raise InputError(
+            f"{error}. Give that to `osa-bench convert`, and replay the file that it writes"
+        ) from error
 
 
 def _playable(events: Sequence[Event], path: Path) -> list[dict[str, Any]]:

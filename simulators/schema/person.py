@@ -33,7 +33,8 @@ class Subject(Section):
     variability: float = Field(lognormal(0.06, 0.2), ge=0, le=0.15)
     """Relative spread of breath size in quiet sleep. It is larger in REM sleep and awake."""
     sighs_per_hour: float = Field(2, ge=0, le=30)
-    """Deep breaths, each followed by a short pause."""
+    """Deep breaths, each followed by a short pause. This rate and the next two hold for the time
+    between events, so a severe night has fewer."""
     swallows_per_hour: float = Field(3, ge=0, le=60)
     """Swallows, which hold the breath for a second or two."""
     coughs_per_hour: float = Field(0.5, ge=0, le=120)

@@ -74,10 +74,11 @@ def _envelope(clip: Samples, rate_hz: int) -> Floats:
 
 def _loudest(clip: Samples, rate_hz: int) -> Samples:
     envelope = _envelope(clip, rate_hz)
-    peak, reach = int(np.argmax(envelope)), int(LONGEST_SNORE_S * rate_hz / 2)
+    peak, longest = int(np.argmax(envelope)), int(LONGEST_SNORE_S * rate_hz)
     quiet = np.flatnonzero(envelope < _SOUNDING / 2 * envelope[peak])
-    first = max(0, peak - reach, quiet[quiet < peak].max(initial=0))
-    return clip[first : min(peak + reach, quiet[quiet > peak].min(initial=len(clip)))]
+    first, last = quiet[quiet < peak].max(initial=0), quiet[quiet > peak].min(initial=len(clip))
+    first = max(first, min(peak - longest // 2, last - longest))
+    return clip[first : min(first + longest, last)]
 
 
 def _faded(clip: Samples, rate_hz: int) -> Samples:

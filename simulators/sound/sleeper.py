@@ -35,9 +35,10 @@ def oral_shape(hertz: Floats, corner_hz: float, peak_hz: float) -> Floats:
 
 def sleeper_track(settings: Settings, cues: Sequence[Event], streams: Streams) -> tracks.Track:
     voice = _Voice(settings, streams)
+    own_s = clips.LONGEST_SNORE_S if voice.own_snores else 0.0
     return tracks.grains(
         [cue.onset_s for cue in cues],
-        [clips.LONGEST_SNORE_S if voice.own_snores else cue.duration_s for cue in cues],
+        [max(cue.duration_s, own_s * (cue.type == "snore")) for cue in cues],
         lambda index: voice.sound(cues[index], streams("grain", index)),
         settings.microphone.rate_hz,
     )

@@ -33,6 +33,12 @@ def test_touching_events_are_parted_with_a_warning(tmp_path):
     assert [event.duration_s for event in scenario.resolve(1).events] == [18, 20]
 
 
+def test_several_nights_are_not_played_on_top_of_each_other(tmp_path):
+    (tmp_path / "all.csv").write_text("record,onset,duration,type\na,60,20,OA\nb,100,20,OA\n")
+    with pytest.raises(InputError, match=r"holds 2 nights.*osa-bench convert"):
+        load_scenario("moderate", overrides={"replay": tmp_path / "all.csv"})
+
+
 def test_a_replay_cannot_also_be_scripted(tmp_path):
     with pytest.raises(InputError, match="either"):
         replaying(tmp_path, ROWS, "events: []")

@@ -4,6 +4,7 @@ import soundfile
 from scipy import signal
 
 from osa import InputError, intervals
+from simulators.sound import clips
 
 
 def spectrum(drawn):
@@ -80,3 +81,23 @@ def test_own_noise_plays_at_the_rooms_level(heard, level_dba, tmp_path):
 def test_a_folder_without_recordings_is_an_error(night, tmp_path):
     with pytest.raises(InputError, match="expected a folder"):
         night("smoke", recordings__snores=tmp_path).recording()
+
+
+def test_with_own_snores_a_long_sound_is_still_there_in_a_span_read_alone(night, tmp_path):
+    soundfile.write(tmp_path / "own.wav", np.sin(np.arange(8000)), 16000)
+    drawn = night("smoke", recordings__snores=tmp_path, positions="[{at: 78, type: left}]")
+    turn = max(drawn.truth.sounds, key=lambda sound: sound.duration_s)
+    first = round((turn.onset_s + 3.5) * 16000)
+    assert turn.duration_s > 4
+    alone, whole = (drawn.dry_sound().read_frames(at, first + 4000) for at in (first, 0))
+    np.testing.assert_array_equal(alone, whole[first:])
+
+
+@pytest.mark.parametrize(("length_s", "kept_s"), [(2.5, 2.5), (5, 3)])
+def test_an_own_snore_that_starts_at_its_loudest_is_kept_up_to_3_s(tmp_path, length_s, kept_s):
+    frames = round(length_s * 16000)
+    soundfile.write(
+        tmp_path / "own.wav", np.sin(range(frames)) * np.linspace(1, 0.3, frames), 16000
+    )
+    (snore,) = clips.snores(tmp_path, 16000)
+    assert len(snore) / 16000 == pytest.approx(kept_s, abs=0.01)
