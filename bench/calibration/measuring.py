@@ -21,6 +21,9 @@ PROCESSING_DB = 2.0
 LARGEST_ERROR = 0.06
 # The last of the silence and of the steady noise, by when any processing has settled.
 SETTLED_S = 2.5
+# A step this far above the silence is not lost in noise. If it is lost, a gate took it.
+CLEAR_DB = 20.0
+GATE_DB = 40.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,13 @@ def measure(loop: Loop, sync: Sync) -> Measurements:
     usual_db = steps_db[programme.STEADY_DBFS]
     gains_db = acoustics.band_gains_db(loop.response)
     noise = loop.heard.read(SILENCE.end_s - SETTLED_S - 0.1, SILENCE.end_s - 0.1)
+    suppression_db = _suppression_db(loop, usual_db)
+    if _is_gated(loop, steps_db, noise):
+        # The noise comes through only beside a sound that opens the gate.
+        quietest = STEPS[min(steps_db)]
+        expected = loop.expected(quietest) * 10 ** (steps_db[min(steps_db)] / 20)
+        noise = loop.heard.read(quietest.onset_s, quietest.end_s) - expected
+        suppression_db = max(suppression_db, GATE_DB)
     tone = loop.heard.read(TONE.end_s - 1.05, TONE.end_s - 0.05)
     return Measurements(
         gain_db=round(gains_db[ONE_KILOHERTZ] + usual_db, 2),
@@ -73,10 +83,15 @@ def measure(loop: Loop, sync: Sync) -> Measurements:
         reverberation_s=_rounded(acoustics.reverberation_s(loop.response), 2),
         steps_db=[(level, round(gain - usual_db, 2)) for level, gain in steps_db.items()],
         gain_control_db=_control_db(loop, steps_db),
-        noise_suppression_db=_suppression_db(loop, usual_db),
+        noise_suppression_db=suppression_db,
         latency_s=sync.latency_s,
         drift_ppm=sync.drift_ppm,
     )
+
+
+def _is_gated(loop: Loop, steps_db: Mapping[float, float], silence: Floats) -> bool:
+    lost = (loop.expected(span) for level, span in STEPS.items() if level < min(steps_db))
+    return any(step.var() > silence.var() * 10 ** (CLEAR_DB / 10) for step in lost)
 
 
 def _control_db(loop: Loop, steps_db: Mapping[float, float]) -> float:

@@ -14,6 +14,7 @@ from bench.calibration.programme import NEWCOMER, RATE_HZ, STEADY
 from bench.sync.stimulus import Stimulus
 from osa.recording import Floats
 from simulators.sound.levels import REFERENCE_PA
+from simulators.sound.processing import MOST_GAIN_DB
 from simulators.sound.room import impulse_response
 
 LONGEST_REVERBERATION_S = 1.0
@@ -36,13 +37,19 @@ def make_profile(
     speaker_db_spl = _speaker_full_scale_db_spl(stimulus, room, meter_dba)
     # The level in dB SPL that the microphone turns into an RMS of 1.
     microphone_db_spl = speaker_db_spl - mid_band_db
+    noise_dba = microphone_db_spl + measured.noise_dbfs
+    if _is_fast_control(measured):
+        # Quiet steps and the noise were measured at the most gain, which the simulator adds itself.
+        quiet_gain_db = max(gain_db for _, gain_db in measured.steps_db)
+        microphone_db_spl += MOST_GAIN_DB - quiet_gain_db
+        noise_dba -= quiet_gain_db
     scenario = {
         "microphone.distance_m": distance_m,
         "microphone.placement": "bedside",
         "microphone.bits": 24,
         "microphone.full_scale_db_spl": _within(microphone_db_spl - SINE_CREST_DB, 50, 150),
         "microphone.response_db": _pairs(hertz, unexplained_db - mid_band_db),
-        "microphone.self_noise_dba": _within(microphone_db_spl + measured.noise_dbfs, -20, 80),
+        "microphone.self_noise_dba": _within(noise_dba, -20, 80),
         "microphone.self_noise_spectrum_db": _noise_shape(measured),
         "microphone.gain_control": _is_fast_control(measured),
         "microphone.noise_suppression_db": measured.noise_suppression_db,

@@ -15,7 +15,8 @@ _FRAME = 512
 _TILE_S = 20
 _MARGIN_S = 4
 _TARGET_RMS = 0.03
-_MOST_GAIN = 10 ** (24 / 20)
+MOST_GAIN_DB = 24
+_MOST_GAIN = 10 ** (MOST_GAIN_DB / 20)
 
 
 def processed(audio: Audio, microphone: Microphone) -> Audio:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import signal
+from scipy.ndimage import uniform_filter1d
 
 import simulators
 from bench.calibration import acoustics
@@ -75,6 +76,25 @@ def test_gain_control_and_noise_suppression_are_told_apart(has_control, depth_db
     assert (found.gain_control_db > 0) == has_control
     assert (found.noise_suppression_db > 0) == (depth_db > 0)
     assert has_control or found.noise_suppression_db == pytest.approx(depth_db, abs=2)
+
+
+def test_a_profile_does_not_add_the_gain_of_gain_control_twice():
+    heard = (0.1 * PLAYED + noise(-75)).astype("float32")[: len(PLAYED) // 512 * 512]
+    plain, controlled = (
+        make_profile(measured(each), STIMULUS, distance_m=0.5, meter_dba=None).scenario
+        for each in (heard, control_gain(heard, RATE_HZ))
+    )
+    assert controlled["microphone.gain_control"]
+    for key in ("microphone.full_scale_db_spl", "microphone.self_noise_dba"):
+        assert controlled[key] == pytest.approx(plain[key], abs=1.5)
+
+
+def test_a_noise_gate_is_found_with_the_noise_that_it_hides():
+    heard = 0.5 * PLAYED + noise(-65)
+    is_open = uniform_filter1d(heard**2, 320) > 10 ** (-55 / 10)
+    found = measured(heard * is_open)
+    assert found.noise_suppression_db == 40
+    assert found.noise_dbfs == pytest.approx(measured(heard).noise_dbfs, abs=1)
 
 
 def test_a_loop_too_quiet_to_measure_is_a_rig_error():
