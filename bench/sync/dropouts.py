@@ -23,6 +23,10 @@ UNDER_USUAL_DB = 40.0
 NEARBY_ANCHORS = 20
 STILL_AUDIBLE_DB = 10.0
 FEWEST_UNHEARD = 3
+# So many silences, which fill this share of the recording, are a gate's.
+FEWEST_CLOSINGS = 20
+GATED_SHARE = 0.25
+OVER_GATE_DB = 3.0
 
 
 def find_dropouts(pair: Pair, clock: Clock) -> list[Event]:
@@ -59,10 +63,17 @@ def _silences(pair: Pair, clock: Clock) -> Iterator[Event]:
     anchors = _of_the_night(clock.anchors)
     # If none of the night got through, a muted microphone is likelier than a gate.
     typical_db = float(np.median([window.level_db for window in pair.windows]))
-    for quiet in intervals.from_mask(silent, FRAMES_HZ):
-        span = Span.between(*(_played_at(t, clock) for t in (quiet.onset_s, quiet.end_s)))
+    spans = [
+        Span.between(*(_played_at(t, clock) for t in (quiet.onset_s, quiet.end_s)))
+        for quiet in intervals.from_mask(silent, FRAMES_HZ)
+    ]
+    missed_db = [sustained_db(pair.played_db, span) for span in spans]
+    is_gated = len(spans) >= FEWEST_CLOSINGS and silent.mean() > GATED_SHARE
+    # A gate that is set near the level of the breathing lets some breaths through and not others.
+    gate_db = float(np.quantile(missed_db, 0.9)) + OVER_GATE_DB if is_gated else -np.inf
+    for span, level_db in zip(spans, missed_db, strict=True):
         audible_db = _audible_db(_nearby(anchors, span)) if anchors else typical_db
-        if sustained_db(pair.played_db, span) >= audible_db:
+        if level_db >= max(audible_db, gate_db):
             yield Span(span.onset_s - 0.05, span.duration_s + 0.1).named("the recording is silent")
 
 
@@ -103,7 +114,9 @@ def _missing(
     if not clear:
         return False
     audible_db, usual_db = _audible_db(nearby), np.median(clear)
-    expected = [w for w in recorded if w.level_db >= audible_db and prominence_db(w) >= usual_db]
+    # Silence is judged apart, as a gate may have made it.
+    of_the_room = [w for w in recorded if w.level_db - prominence_db(w) > DIGITAL_SILENCE_DB]
+    expected = [w for w in of_the_room if w.level_db >= audible_db and prominence_db(w) >= usual_db]
     return len(expected) >= FEWEST_UNHEARD
 
 

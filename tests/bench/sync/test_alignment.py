@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import binary_erosion
 
 from bench.errors import RigError
 from bench.sync.alignment import NotHeardError, align, check_opening
@@ -114,6 +115,15 @@ def test_a_gate_that_also_closes_between_breaths_is_no_dropout(stimulus):
     samples = recorded(stimulus)
     frames = samples[: len(samples) // 320 * 320].reshape(-1, 320)
     frames[frames.std(axis=1) < 0.5 * rooms.BREATH_PA / stimulus.full_scale_pa] = 0
+    assert aligned(stimulus, samples).sync.gaps == ()
+
+
+def test_a_gate_as_high_as_the_breathing_is_no_dropout():
+    stimulus = rooms.stimulus_of(240)
+    samples = recorded(stimulus)
+    frames = samples[: len(samples) // 1600 * 1600].reshape(-1, 1600)
+    is_closed = frames.std(axis=1) < rooms.BREATH_PA / stimulus.full_scale_pa
+    frames[binary_erosion(is_closed, iterations=2)] = 0
     assert aligned(stimulus, samples).sync.gaps == ()
 
 
