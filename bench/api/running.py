@@ -22,6 +22,9 @@ from bench.rigs.instrument import Operator
 from bench.rigs.schema import load_rig
 from bench.scoring.limits import parse_limits
 from osa.errors import InputError
+from osa.formats.options import AS_WRITTEN, ReadOptions, by_role
+
+ROLES = ("recording", "events")
 
 
 def run(
@@ -34,6 +37,7 @@ def run(
     rig: str | Path = "software",
     recording: str | Path | Sequence[str | Path] | None = None,
     events: str | Path | None = None,
+    reading: ReadOptions | Mapping[str, ReadOptions] | None = None,
     limits: str | Sequence[str] = (),
     timeout_s: float | None = None,
     jobs: int | None = None,
@@ -44,8 +48,8 @@ def run(
 
     `overrides` holds scenario keys and `detectors.NAME.KEY`. `recording` is what a device saved
     while the night was played: a sound file, an accelerometer export, or a list of both. `events`
-    is an app's own file, for a night folder that `play` left. Nothing is kept without `output`. A
-    detector that breaks is listed in the result's `errors`.
+    is an app's own file, for a night folder that `play` left. `reading` says how to read these two.
+    Nothing is kept without `output`. A detector that breaks is listed in the result's `errors`.
     """
     overrides = overrides or {}
     conditions = Conditions(job_count(jobs), timeout_s, optional=not detectors, progress=progress)
@@ -53,6 +57,10 @@ def run(
     recordings = [recording] if isinstance(recording, str | Path) else recording or ()
     if (recordings or events) and not equipment.is_software:
         raise InputError(f"a recording takes the place of rig '{rig_name}'; give one or the other")
+    options = by_role(reading, ROLES)
+    is_read_otherwise = any(each != AS_WRITTEN for each in options.values())
+    if is_read_otherwise and not (recordings or events):
+        raise InputError("options for reading a file need one: give --recording or --events")
     chosen = set_parameters(choose_detectors(detectors), overrides)
     devices = [DETECTOR_NAME] if events else equipment.detectors
     scored = [*(detector.name for detector in chosen), *devices]
@@ -68,14 +76,17 @@ def run(
             open_night(source, seed=seed, overrides=settings, threads=conditions.threads)
         )
         if recordings:
-            capture = capturing.from_recordings(night, list(map(Path, recordings)), progress)
+            paths = list(map(Path, recordings))
+            capture = capturing.from_recordings(night, paths, options["recording"], progress)
             rig_name = "recording"
         elif equipment.is_software:
             capture = replace(capturing.in_software(night), notes=equipment.notes)
         else:
             capture = capturing.through_hardware(night, equipment, folder, progress, operator)
         if events:
-            capture = capturing.with_events(capture, night, Path(source), Path(events))
+            capture = capturing.with_events(
+                capture, night, Path(source), Path(events), options["events"]
+            )
             rig_name = "recording"
         evaluation = evaluate(night, capture, chosen, conditions, rig=rig_name, limits=required)
         if output is not None:
@@ -89,6 +100,8 @@ def run(
             )
             if handed := [detector.name for detector in chosen if not detector.spec]:
                 command += f"\n# Handed to the Python API, so not named here: {', '.join(handed)}"
+            if is_read_otherwise:
+                command += "\n# With the same options for reading the files"
             airflow, profile = night.airflow(), equipment.profile
             write_night_output(stage, evaluation, command, airflow=airflow, profile=profile)
         return evaluation.explained

@@ -4,10 +4,11 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli import options
+from bench.cli import options, reading
 from bench.cli.terminal import progress_bar, say, show_table
 
 
+@reading.with_flags(*reading.EVENT_FLAGS, *reading.SENSOR_FLAGS, example_role="events")
 def run(
     source: options.Source,
     output: options.SourceOutput = None,
@@ -37,13 +38,17 @@ def run(
     ] = None,
     timeout: options.Timeout = None,
     jobs: options.Jobs = None,
+    *,
+    flags: reading.Flags,
 ) -> None:
     """Play a night into detectors and score them.
 
     Writes result.json, NAME.events.csv for each detector, and report.html.
+    The options from --column on say how to read --recording and --events.
 
     Example: osa-bench run moderate --seed 7 --set room.noise_dba=35 --detector entropy
     """
+    from bench.api.running import ROLES
     from bench.report import tables
     from bench.results import REPORT_FILE
 
@@ -58,6 +63,7 @@ def run(
             rig=rig,
             recording=recording,
             events=events,
+            reading={role: reading.read_options(flags, role, ROLES) for role in ROLES},
             limits=limits or (),
             timeout_s=options.duration_s("--timeout", timeout),
             jobs=jobs,

@@ -18,6 +18,7 @@ from bench.rigs.instrument import Contribution, Operator
 from bench.rigs.schema import Rig
 from osa.config.document import Document
 from osa.errors import InputError
+from osa.formats.options import ReadOptions
 from simulators.schema.faults import Faults
 
 CAPTURE_FOLDER = "capture"
@@ -27,7 +28,9 @@ def in_software(night: OpenNight) -> Capture:
     return Capture.of({}, night.recording, night.manifest.duration_s)
 
 
-def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress) -> Capture:
+def from_recordings(
+    night: OpenNight, paths: Sequence[Path], options: ReadOptions, progress: Progress
+) -> Capture:
     """A sound file, an accelerometer export, or one of each."""
     from bench.devices.motion import phone
 
@@ -36,11 +39,11 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
     if max(len(exports), len(sounds)) > 1:
         raise InputError("--recording takes one sound file and one accelerometer export at most")
     progress("lining up", 0)
-    heard = _from_sound(night, sounds[0]) if sounds else in_software(night)
+    heard = _from_sound(night, sounds[0], options.audio_channel) if sounds else in_software(night)
     if not exports:
         return heard
     played = phone.Played(night.manifest.duration_s, night.chest_tilt(), night.truth.positions)
-    motion = phone.from_export(exports[0], played)
+    motion = phone.from_export(exports[0], played, options)
     felt = Capture.of({"motion": motion}, heard.recording, played.night_s)
     return replace(
         heard,
@@ -52,19 +55,23 @@ def from_recordings(night: OpenNight, paths: Sequence[Path], progress: Progress)
     )
 
 
-def _from_sound(night: OpenNight, path: Path) -> Capture:
+def _from_sound(night: OpenNight, path: Path, channel: int | None) -> Capture:
     from bench.rigs.recorded import from_file, was_played_at_true_levels
 
     true_levels = isinstance(night, StoredNight) and was_played_at_true_levels(night.folder)
-    return from_file(path, night.stimulus(), night.recording, true_levels=true_levels)
+    return from_file(
+        path, night.stimulus(), night.recording, true_levels=true_levels, channel=channel
+    )
 
 
-def with_events(capture: Capture, night: OpenNight, folder: Path, path: Path) -> Capture:
+def with_events(
+    capture: Capture, night: OpenNight, folder: Path, path: Path, options: ReadOptions
+) -> Capture:
     """With an app's exported events beside whatever else was captured."""
     from bench.rigs.recorded import from_events
 
     night_s = night.manifest.duration_s
-    app = from_events(path, folder, night.recording, night_s)
+    app = from_events(path, folder, night.recording, night_s, options)
     lost = lost_by([Contribution(lost=capture.lost), Contribution(lost=app.lost)], night_s)
     excluded = [*capture.excluded, *app.excluded]
     return replace(capture, findings=app.findings, excluded=excluded, lost=lost)

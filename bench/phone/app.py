@@ -103,7 +103,8 @@ class AppRun:
             return self._timeline.at(phone_s - float(np.interp(phone_s, unix_s, ahead_s)))
 
         started_s = sum(self._launch_s) / 2 + ahead_s[0]
-        return PhoneClock(night_s, self._before.utc_offset_s, sum(unix_s) / 2, started_s)
+        changed = after.utc_offset_s != self._before.utc_offset_s
+        return PhoneClock(night_s, after.utc_offset_s, sum(unix_s) / 2, started_s, changed)
 
 
 def _doubt_s(before: Reading, after: Reading) -> float:

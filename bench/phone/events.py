@@ -20,13 +20,14 @@ class PhoneClock:
     """`night_s` turns the phone's Unix time into night time.
 
     `middle_s` is its Unix time in the middle of the run, and `app_started_s` that at which the app
-    began, if the bench started it.
+    began, if the bench started it. `changed` says that summer time began or ended in the run.
     """
 
     night_s: Callable[[float], float]
     utc_offset_s: int
     middle_s: float
     app_started_s: float | None = None
+    changed: bool = False
 
 
 def findings_of(file: EventsFile, clock: PhoneClock, night_s: float, *, timing: str) -> Findings:
@@ -57,6 +58,11 @@ def zero_of(file: EventsFile, clock: PhoneClock, night_s: float) -> float:
         from_middle_s = middle.seconds_until(file.clock.later(first_s))
         could_be_elapsed = file.clock.may_be_elapsed and clock.app_started_s is not None
         if not could_be_elapsed or abs(from_middle_s) < night_s / 2 + SLACK_S:
+            if clock.changed and not file.clock.has_zone:
+                raise InputError(
+                    "the clocks changed that night. Export the times with their zone, or with "
+                    "their dates for `run --events` with --timezone"
+                )
             return clock.middle_s + from_middle_s - first_s
     if clock.app_started_s is None:
         raise InputError(

@@ -74,8 +74,8 @@ class App(Section):
     """Which phone, if `adb devices` lists several."""
     labels: dict[str, str] = Field(default_factory=dict, validate_default=False)
     """What its labels mean, where they are not the usual ones: `{pause: apnea}`."""
-    time_unit: Literal["ns", "us", "ms", "s", "min", "h"] | None = None
-    """The unit of times that are bare numbers, if not seconds."""
+    time_unit: Literal["ns", "us", "ms", "s", "min", "h", "mm:ss", "hh:mm"] | None = None
+    """The unit of times that are bare numbers, if not seconds, or the form of `1:30`."""
 
     @field_validator("labels")
     @classmethod

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +31,7 @@ class Playback(Stored):
     """
 
     utc_offset_s: int = Field(gt=-86400, lt=86400)
+    clocks_changed: bool = False
     moments: list[Moment] = Field(min_length=1)
     true_levels: bool = False
     excluded_s: OnsetsAndEnds = Field(default_factory=list)
@@ -69,9 +69,10 @@ class PlaybackLog:
         self._moments.append(moment)
 
     def save(self, excluded: Iterable[Span], lost: Mapping[str, Iterable[Span]]) -> None:
-        offset = datetime.now().astimezone().utcoffset()
+        offsets_s = [time.localtime(moment.unix_s).tm_gmtoff for moment in self._moments]
         playback = Playback(
-            utc_offset_s=round(offset.total_seconds()) if offset else 0,
+            utc_offset_s=offsets_s[0],
+            clocks_changed=len(set(offsets_s)) > 1,
             moments=self._moments,
             true_levels=self._true_levels,
             excluded_s=_onsets_and_ends(excluded),

@@ -1,5 +1,6 @@
 """Scoring what a device saved by itself while the stimulus was played to it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from bench.errors import RigError
@@ -14,15 +15,21 @@ from osa.errors import InputError
 from osa.formats.audio import read_audio
 from osa.formats.events.reading import read_events_file
 from osa.formats.files import blaming
+from osa.formats.options import AS_WRITTEN, ReadOptions
 from osa.recording import Recording
 
 
 def from_file(
-    path: Path, stimulus: Stimulus, simulated: Recording, *, true_levels: bool = False
+    path: Path,
+    stimulus: Stimulus,
+    simulated: Recording,
+    *,
+    true_levels: bool = False,
+    channel: int | None = None,
 ) -> Capture:
     """A sound recording of the stimulus, in any format and at any rate."""
     try:
-        alignment = align(stimulus, read_audio(path))
+        alignment = align(stimulus, read_audio(path, channel=channel))
     except NotHeardError as error:
         raise InputError(
             f"{path}: {error}. It is a recording of another night (check the scenario, --seed and "
@@ -45,7 +52,13 @@ def was_played_at_true_levels(night_folder: Path) -> bool:
     return path.is_file() and Playback.read(path).true_levels
 
 
-def from_events(path: Path, night_folder: Path, simulated: Recording, night_s: float) -> Capture:
+def from_events(
+    path: Path,
+    night_folder: Path,
+    simulated: Recording,
+    night_s: float,
+    options: ReadOptions = AS_WRITTEN,
+) -> Capture:
     """An app's exported events, with clock times, for the night that `play` left in a folder."""
     if not (night_folder / PLAYBACK_FILE).is_file():
         raise InputError(
@@ -54,8 +67,12 @@ def from_events(path: Path, night_folder: Path, simulated: Recording, night_s: f
         )
     playback = Playback.read(night_folder / PLAYBACK_FILE)
     middle_s = (playback.moments[0].unix_s + playback.moments[-1].unix_s) / 2
-    clock = PhoneClock(playback.night_s, playback.utc_offset_s, middle_s)
-    file = read_events_file(path)
+    clock = PhoneClock(
+        playback.night_s, playback.utc_offset_s, middle_s, changed=playback.clocks_changed
+    )
+    file = read_events_file(path, options)
+    if file.clock and file.clock.has_date and options.timezone:
+        file = replace(file, clock=file.clock.kept_in(options.timezone))
     timing = (
         "Its times are only as good as the agreement of the phone's clock with this computer's, "
         "which was not measured."

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import oaconvolve
+from scipy.signal import find_peaks, oaconvolve
 
 from osa import intervals
 from osa.dsp.filters import butterworth
@@ -29,6 +30,7 @@ RATE_HZ = 25
 LOWEST_MARK_MATCH = 0.7
 LARGEST_MARK = 2.0  # times its proper size
 HIGHEST_DRIFT = 1e-3
+MOST_STARTS = 5
 WINDOW_S = 30.0
 LAGS_S = np.arange(-100, 101) / 100
 # Slower motion than this is too faint to be timed.
@@ -58,11 +60,15 @@ class MotionClock:
 
 @dataclass(frozen=True)
 class Following:
-    """How a span was followed: how late, and the share of its variance that the path explains."""
+    """How a span was followed: how late, and the share of its variance that the path explains.
+
+    `size` is its standard deviation over the path's.
+    """
 
     span: Span
     lag_s: float
     match: float
+    size: float
 
 
 def marked(chest_tilt: Signal, night_s: float) -> Signal:
@@ -83,16 +89,15 @@ def marked(chest_tilt: Signal, night_s: float) -> Signal:
 def find_marks(tilt: Signal, night_s: float) -> MotionClock | None:
     """The clock of a recording, given its `slow_tilt`. None if it holds neither mark."""
     due_s = _mark_onsets_s(night_s)
-    (opening_match, opening_s), (closing_match, closing_s) = (
-        _best_match(tilt, code) for code in (OPENING, CLOSING)
-    )
-    drift = (closing_s - opening_s) / (due_s[1] - due_s[0]) - 1
-    agree = abs(drift) < HIGHEST_DRIFT + GRID_S / (due_s[1] - due_s[0])
-    if min(opening_match, closing_match) >= LOWEST_MARK_MATCH and agree:
-        return MotionClock(opening_s - due_s[0] * (1 + drift), drift)
-    if opening_match >= LOWEST_MARK_MATCH:
-        return MotionClock(opening_s - due_s[0])
-    return MotionClock(closing_s - due_s[1]) if closing_match >= LOWEST_MARK_MATCH else None
+    openings_s, closings_s = (_found_s(tilt, code) for code in (OPENING, CLOSING))
+    # The recording may also hold the marks of an earlier start.
+    for opening_s, closing_s in product(openings_s, closings_s):
+        drift = (closing_s - opening_s) / (due_s[1] - due_s[0]) - 1
+        if abs(drift) < HIGHEST_DRIFT + GRID_S / (due_s[1] - due_s[0]):
+            return MotionClock(opening_s - due_s[0] * (1 + drift), drift)
+    if openings_s:
+        return MotionClock(openings_s[0] - due_s[0])
+    return MotionClock(closings_s[0] - due_s[1]) if closings_s else None
 
 
 def slow_tilt(acceleration: Signal) -> Signal:
@@ -134,28 +139,30 @@ def following(
         explained = np.square(lagged @ seen).sum(axis=1) / (np.square(lagged).sum(axis=1) + 1e-12)
         best = int(explained.argmax())
         match = explained[best] / (np.square(seen).sum() + 1e-12)
-        yield Following(span, float(LAGS_S[best]), float(match))
+        size = np.linalg.norm(seen) / (np.linalg.norm(lagged[best]) + 1e-12)
+        yield Following(span, float(LAGS_S[best]), float(match), float(size))
 
 
 def _mark_onsets_s(night_s: float) -> tuple[float, float]:
     return -PAUSE_S - MARK_S, math.floor(night_s / GRID_S) * GRID_S + PAUSE_S
 
 
-def _best_match(tilt: Signal, code: tuple[int, ...]) -> tuple[float, float]:
-    """The largest share of variance that a mark explains, about any axis, and where it starts."""
+def _found_s(tilt: Signal, code: tuple[int, ...]) -> list[float]:
+    """Where a mark starts, the best first, by the share of variance it explains about any axis."""
     steps = np.arange(round(MARK_S * RATE_HZ)) / RATE_HZ / STEP_S
     mark = MARK_DEG * np.interp(steps, np.arange(len(code)), code)
     mark -= mark.mean()
     if len(tilt.values) < len(mark) + 2:
-        return 0.0, 0.0
+        return []
     values = tilt.values - tilt.values.mean(axis=0)
     products = oaconvolve(values, mark[::-1, None], mode="valid", axes=0)
     size = np.linalg.norm(products, axis=1) / (mark @ mark)
     # Measured against the mark's own size too, or a still phone's noise could match by chance.
     variance = np.maximum(_moving_variance(values, len(mark)), mark.var() / 2)
     match = np.where(size < LARGEST_MARK, size**2 * mark.var() / variance, 0)
-    best = int(match.argmax())
-    return float(match[best]), tilt.start_s + _peak(match, best) / RATE_HZ
+    peaks = find_peaks(np.pad(match, 1), LOWEST_MARK_MATCH, distance=len(mark))[0] - 1
+    best = peaks[np.argsort(-match[peaks])[:MOST_STARTS]]
+    return [tilt.start_s + _peak(match, index) / RATE_HZ for index in best.tolist()]
 
 
 def _moving_variance(values: Floats, length: int) -> Floats:

@@ -17,7 +17,7 @@ from bench.errors import RigError
 from bench.rigs.instrument import Contribution, Setup
 from bench.rigs.timeline import Timeline
 from osa.errors import InputError
-from osa.events import Event
+from osa.events import Event, Span
 from osa.findings import Findings
 from osa.formats.files import quoted
 
@@ -32,6 +32,7 @@ class BoardInstrument:
             raise InputError("board: this night has no acceleration to send")
         self._section = section
         self._acceleration = setup.simulated.acceleration
+        self._night = Span(0, setup.night_s)
         self._samples = round(setup.night_s * section.rate_hz)
         self._sent = self._refused = 0
         self._lateness_s = 0.0
@@ -54,9 +55,12 @@ class BoardInstrument:
 
     def stop(self) -> Contribution:
         failure = self._worker.finish()
-        findings = Findings.from_rows(self._events)
+        findings = Findings.from_rows(filter(self._is_in_night, self._events))
+        lost = [failure.rest] if failure else []
+        if failure and self._section.detections and not self._events:
+            lost = [self._night]  # it may have meant to report them all at the end
         return Contribution(
-            lost={"board": [failure.rest] if failure else []},
+            lost={"board": lost},
             timing_error_s=self._lateness_s,
             findings={"board": findings} if self._section.detections else {},
             notes=[f"Board: {note}." for note in (failure, *self._remarks()) if note],
@@ -124,7 +128,12 @@ class BoardInstrument:
             elif (word := lines.body_of(line)) in ("READY", "DONE"):
                 self._said.append(word)
 
+    def _is_in_night(self, event: Event) -> bool:
+        return event.end_s >= 0 and event.onset_s < self._night.end_s
+
     def _remarks(self) -> Iterator[str]:
+        if outside := sum(not self._is_in_night(event) for event in self._events):
+            yield f"{outside} of its events lie outside the night, and were left out"
         if self._refused:
             yield f"it stalled, and {self._refused} of {self._sent} samples were dropped"
         if self._unreadable:

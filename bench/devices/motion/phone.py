@@ -1,5 +1,6 @@
 """What a phone on the stage recorded, live or in an exported file, made ready for scoring."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from osa import intervals
 from osa.durations import format_duration
 from osa.errors import InputError
 from osa.events import Event, Span
+from osa.formats.options import AS_WRITTEN, ReadOptions
 from osa.formats.sensors import read_acceleration
 from osa.recording import Recording, Signal
 
@@ -20,6 +22,9 @@ CHANNEL = "acceleration"
 SHORTEST_GAP_S = 1.0
 # The share of a window's variance that the path explains.
 GOOD_MATCH, NO_MATCH = 0.8, 0.3
+ON_TIME_S = 0.1
+# As a share of the path's motion.
+STILL = 0.3
 
 
 @dataclass(frozen=True)
@@ -36,9 +41,9 @@ def is_export(path: Path) -> bool:
     return path.suffix.lower() in EXPORT_SUFFIXES or any(path.glob("*.csv"))
 
 
-def from_export(path: Path, played: Played) -> Contribution:
+def from_export(path: Path, played: Played, options: ReadOptions = AS_WRITTEN) -> Contribution:
     """Any file that `read_acceleration` knows, recorded while the stage played this night."""
-    recorded = read_acceleration(path)
+    recorded = read_acceleration(path, options)
     clock = motion.find_marks(motion.slow_tilt(recorded), played.night_s)
     if clock is None:
         raise InputError(
@@ -46,11 +51,18 @@ def from_export(path: Path, played: Played) -> Contribution:
             "stage, from before the night is played until after it"
         )
     contribution, windows = line_up(recorded, clock, played)
-    if 3 * sum(window.match >= GOOD_MATCH for window in windows) < len(windows):
+    if not _is_this_night(windows, clock):
         raise InputError(
             f"{path}: its breathing is not this night's. Check the scenario and the seed"
         )
     return contribution
+
+
+def _is_this_night(windows: Sequence[Following], clock: MotionClock) -> bool:
+    """Another night's breathing may match for a while, but not on time. A held stage is still."""
+    latest_s = math.inf if clock.drift is None else ON_TIME_S
+    good = sum(window.match >= GOOD_MATCH and abs(window.lag_s) <= latest_s for window in windows)
+    return not windows or 3 * good >= max(1, sum(window.size > STILL for window in windows))
 
 
 def line_up(

@@ -43,14 +43,17 @@ class StageInstrument:
             port = stack.enter_context(closing(open_port(section.port, Line(section.baud))))
             self._driver = Driver(Controller(port), section, path)
             self._stack = stack.pop_all()
-        self._night = Span(0, setup.night_s)
+        self._night, self._operator = Span(0, setup.night_s), setup.operator
+        self._failed_at_once = False
 
     def start(self, timeline: Timeline) -> None:
-        self._worker = Worker(self._driver.run, timeline)
+        self._worker = Worker(self._run, timeline)
         self._stack.callback(self._worker.halt)
 
     def stop(self) -> Contribution:
         failure = self._worker.finish()
+        if failure and self._failed_at_once:
+            raise RigError(f"stage: {failure.cause} before the night began, and it was held")
         lost = [*self._driver.skipped, *([failure.rest] if failure else [])]
         played = intervals.subtract([self._night], lost)
         notes = (failure and f"{failure}, and the stage was held", *self._driver.remarks())
@@ -62,6 +65,17 @@ class StageInstrument:
 
     def close(self) -> None:
         self._stack.close()
+
+    def _run(self, timeline: Timeline) -> None:
+        try:
+            self._driver.run(timeline)
+        except RigError as error:
+            self._failed_at_once = timeline.now_s() < 0
+            if self._failed_at_once:
+                timeline.stop()
+            else:
+                self._operator.tell(f"The stage was held: {error}. The other channels go on.")
+            raise
 
 
 class Driver:

@@ -18,6 +18,7 @@ from osa.formats.names import heading, plain, words
 from osa.formats.tables.layout import is_value
 from osa.formats.tables.numbers import is_missing
 from osa.formats.tables.table import Table
+from osa.formats.tables.times import is_elapsed
 
 _TIME_ROLES = ("time", "onset", "end", "duration", "type")
 # A closing row such as "6 events exported".
@@ -46,7 +47,7 @@ def read_table(table: Table) -> EventsFile:
     file = EventsFile(events, timing.clock, None, timing.starts_at_first_row, records)
     file = understand(file, table.options, columns.context)
     if timing.is_unit_assumed:
-        check_seconds(file, table.source.name, is_ours=is_ours(table))
+        check_seconds(file, table.source.name, is_ours=is_ours(table) and is_elapsed(table, 0))
     if not is_ours(table) and not file.records:
         doubt_times(file, table.source.name)
     return file

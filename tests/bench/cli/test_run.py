@@ -87,3 +87,8 @@ def test_a_detector_of_sounds_alone_has_no_event_figures(smoke_night):
     assert snore.sensitivity is snore.ppv is snore.ahi is snore.severity is None
     assert snore.missed == []
     assert snore.sounds["snore"].tp + snore.sounds["snore"].fn > 0
+
+
+def test_record_in_place_of_recording_does_not_score_the_simulator(cli):
+    finished = cli("run", "smoke", "--record", "phone.wav")
+    assert (finished.status, "give --recording" in finished.err) == (2, True)

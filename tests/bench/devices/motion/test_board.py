@@ -99,13 +99,20 @@ def test_a_board_gets_every_sample_and_its_detections_come_back(terminal, setup,
 
 @pytest.mark.hardware
 def test_a_board_that_restarts_keeps_what_it_had_found(terminal, setup, play):
-    answers = {b"HELLO": b"READY\n", b"A,600,": b"EVENT,0,500,event\nREADY\n"}
+    answers = {b"HELLO": b"READY\n", b"A,600,": b"EVENT,0,500,event\nEVENT,9000,500,event\nREADY\n"}
     with firmware(terminal, answers):
         result = play(Board(port=terminal.name, rate_hz=50), setup)
     assert len(result.findings["board"].events) == 1
     assert "it restarted" in result.notes[0]
+    assert "1 of its events lie outside the night" in result.notes[1]
     assert result.lost["board"][0].overlap_s(Span(0, 0.6)) == 0
     assert result.lost["board"][0].end_s == 2
+
+
+@pytest.mark.hardware
+def test_a_board_that_fails_before_any_report_is_blamed_for_nothing(terminal, setup, play):
+    with firmware(terminal, {b"HELLO": b"READY\n", b"A,600,": b"READY\n"}):
+        assert play(Board(port=terminal.name, rate_hz=50), setup).lost["board"] == [Span(0, 2)]
 
 
 @pytest.mark.hardware

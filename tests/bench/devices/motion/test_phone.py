@@ -9,7 +9,7 @@ from bench.devices.motion import phone, turns
 from bench.devices.motion.collector import HEADER
 from bench.devices.motion.sections import Turns
 from bench.rigs.instrument import Operator, Setup
-from bench.sync.motion import marked
+from bench.sync.motion import find_marks, marked, slow_tilt
 from bench.sync.stimulus import make_stimulus
 from osa import Event, InputError, Recording, Signal, Span
 from osa.events import POSITIONS
@@ -98,6 +98,22 @@ def test_a_stage_that_stuck_is_excluded_and_not_taken_for_an_apnea(tmp_path):
     result = phone.from_export(exported(tmp_path, spoil=stick), phone.Played(NIGHT_S, TILT))
     assert result.lost["acceleration"] == [Span(60, 30)]
     assert "did not follow the stage for 30s" in result.notes[-1]
+
+
+def test_a_stage_that_was_held_early_is_still_this_nights(tmp_path):
+    def hold(times_s, values):
+        values[times_s > 30] = felt(0 * times_s)[times_s > 30]
+
+    result = phone.from_export(exported(tmp_path, spoil=hold), phone.Played(NIGHT_S, TILT))
+    assert result.lost["acceleration"] == [Span(30, NIGHT_S - 30)]
+
+
+def test_the_mark_of_an_earlier_start_is_passed_over():
+    times_s, path = np.arange(-20, NIGHT_S + 15, 0.02), marked(TILT, NIGHT_S)
+    tilt_deg = np.interp(times_s, path.times_s, path.values)
+    values = np.concatenate([felt(tilt_deg[:1500], noise_m_s2=0), felt(tilt_deg)])
+    clock = find_marks(slow_tilt(Signal(values, 50)), NIGHT_S)
+    assert clock.offset_s == pytest.approx(30 + 20, abs=0.05)
 
 
 def test_a_phone_that_stayed_face_up_is_turned_in_software_and_the_result_says_so(tmp_path):

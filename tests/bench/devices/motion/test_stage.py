@@ -184,6 +184,14 @@ def test_an_interrupted_run_holds_the_stage(tmp_path, play, eventually):
         assert eventually(lambda: grbl.is_held)
 
 
+@pytest.mark.hardware
+def test_a_stage_that_fails_in_the_opening_mark_ends_the_run(tmp_path, play):
+    grbl = Grbl(fails_at=1, failure=b"ALARM:1\r\n")
+    setup = Setup(60, Recording(), tmp_path, Signal(breathing(60), 25))
+    with plugged_in(grbl) as port, pytest.raises(RigError, match="before the night began"):
+        play(Stage(port=port), setup, lead_in_s=7.3)
+
+
 @pytest.mark.study
 def test_a_whole_night_ends_on_time():
     night = load_scenario("moderate").draw(1)
