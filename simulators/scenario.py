@@ -62,7 +62,8 @@ def load_scenario(
     if "extends" in document.data:
         raise document.error(("extends",), "only a scenario file can extend another")
     loaded = Scenario(path.stem, _with_defaults(_replayed(_anchored(document, Path()))))
-    if loaded.resolve(0).events is not None and "subject.ahi" in overrides:
+    settings = loaded.resolve(0)
+    if settings.events is not None and "subject.ahi" in overrides and settings.subject.ahi:
         warn(path.stem, "its events are scripted, so subject.ahi draws none. Set events=null too")
     return loaded
 
