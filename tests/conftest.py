@@ -10,6 +10,15 @@ settings.load_profile("repeatable")
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Each worker starts on a lengthy test, as xdist deals them out in twos."""
+    lengthy = [item for item in items if item.get_closest_marker("lengthy")]
+    items[:] = [item for item in items if item not in lengthy]
+    for index, item in enumerate(lengthy):
+        items.insert(2 * index, item)
+
+
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "fixtures"

@@ -35,6 +35,7 @@ def predicted_and_measured(write, scenario, **options):
     return [(score.sensitivity, score.ppv) for score in scores]
 
 
+@pytest.mark.lengthy
 def test_the_filter_gain_and_delay_come_back_and_predict_a_night(
     cli, write, sound_server, scripted
 ):

@@ -34,6 +34,7 @@ def result_in(folder):
     return json.loads(Path(folder, "result.json").read_text())
 
 
+@pytest.mark.lengthy
 def test_a_night_goes_through_speaker_microphone_and_oximeter(cli, write, sound_server, scripted):
     sound_server.play_noise(-70, 150)
     rig = write("loop.yaml", LOOP + "oximeter: {port: pty, protocol: nonin-2}")
@@ -79,6 +80,7 @@ def test_a_run_that_is_cut_short_can_be_scored(cli, write, sound_server, ending)
     assert result_in("out")["detectors"]["oximetry"]["sensitivity"] is None
 
 
+@pytest.mark.lengthy
 def test_a_played_night_is_scored_from_what_an_app_saved(cli, write, sound_server, scripted):
     recorder = sound_server.spawn("parec", "--file-format=wav", "--latency-msec=500", "phone.wav")
     played = cli("play", scripted(50, 10), "--rig", write("loop.yaml", LOOP), "-o", "out")
