@@ -100,8 +100,8 @@ def _missing(
     def heard_span(window: Window) -> Span:
         return Span(stretch.offset_s + window.onset_s * (1 + clock.drift), window.duration_s)
 
-    def prominence_db(window: Window) -> float:
-        return window.level_db - sustained_db(pair.heard_db, heard_span(window))
+    def heard_db(window: Window) -> float:
+        return sustained_db(pair.heard_db, heard_span(window))
 
     recorded = [
         w for w in windows if pair.heard.span.overlap_s(heard_span(w)) > w.duration_s - 0.01
@@ -110,14 +110,14 @@ def _missing(
     if has_heard_a_mark and sum(window.is_mark for window in recorded) > 1:
         return True
     nearby = _nearby(anchors, windows[0])
-    clear = [prominence_db(a.window) for a in nearby if a.strength > 1.5 * MATCHED]
+    clear = [a.window.level_db - heard_db(a.window) for a in nearby if a.strength > 1.5 * MATCHED]
     if not clear:
         return False
-    audible_db, usual_db = _audible_db(nearby), np.median(clear)
+    audible_db, usual_prominence_db = _audible_db(nearby), float(np.median(clear))
+    loud = [(w.level_db, heard_db(w)) for w in recorded if w.level_db >= audible_db]
     # Silence is judged apart, as a gate may have made it.
-    of_the_room = [w for w in recorded if w.level_db - prominence_db(w) > DIGITAL_SILENCE_DB]
-    expected = [w for w in of_the_room if w.level_db >= audible_db and prominence_db(w) >= usual_db]
-    return len(expected) >= FEWEST_UNHEARD
+    prominences_db = [played - heard for played, heard in loud if heard > DIGITAL_SILENCE_DB]
+    return sum(each >= usual_prominence_db for each in prominences_db) >= FEWEST_UNHEARD
 
 
 def _audible_db(heard: Sequence[Anchor]) -> float:
