@@ -72,11 +72,12 @@ class TimeReader:
     def __init__(self, table: Table, column: int, *, is_length: bool = False) -> None:
         self._table, self._is_length = table, is_length
         self.title, heading = table.title(column), table.headings[column]
-        examples = table.examples(column)[:20]
-        self.is_numeric = sum(map(_is_spelt_time, examples)) <= len(examples) / 2
+        examples = table.examples(column)
+        first = examples[:20]
+        self.is_numeric = sum(map(_is_spelt_time, first)) <= len(first) / 2
         self.unit = "epochs" if heading.role == "epoch" else heading.unit or table.options.time_unit
         self.lacks_hours = False
-        self._counts_ms = not self.is_numeric and habits.counts_milliseconds(table.examples(column))
+        self._counts_ms = not self.is_numeric and habits.counts_milliseconds(examples)
         says_elapsed = re.search("elapsed|relative|offset", plain(heading.title))
         self.kind = "elapsed" if is_length or says_elapsed else table.options.times
         self.zero: Clock | None = None
