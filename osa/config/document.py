@@ -71,8 +71,10 @@ def key_by_key(overrides: Mapping[str, object], model: type[BaseModel]) -> dict[
         setting = keys_of(model).get(name.lower())
         is_section = setting and model_in(setting.annotation) is setting.annotation
         data = Document().with_value(name, value).data[name.lower()] if is_section else None
-        parts = {f"{name}.{k}": v for k, v in data.items()} if isinstance(data, dict) else None
-        flat |= {name: value} if parts is None else parts
+        if isinstance(data, dict):
+            flat |= {f"{name}.{key}": part for key, part in data.items()}
+        else:
+            flat[name] = value
     return flat
 
 
